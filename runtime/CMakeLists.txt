@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(fusm_runtime STATIC ${sources})
+add_library(fusm::runtime ALIAS fusm_runtime)
+set_target_properties(fusm_runtime PROPERTIES OUTPUT_NAME fusm POSITION_INDEPENDENT_CODE ON)
+target_include_directories(fusm_runtime PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(fusm_runtime PRIVATE -ffreestanding)
+fusm_strict(fusm_runtime)

@@ -1,0 +1,50 @@
+/* What a generated object holds: the contract between the back end and the runtime. It is not
+ * installed. Any change to it, or to the recovery index, needs a new FUSM_ABI name once released.
+ */
+#ifndef FUSM_OBJECT_H
+#define FUSM_OBJECT_H
+
+#include "fusm.h"
+
+/* Every object refers to this symbol, so one that needs another runtime fails to link. */
+#define FUSM_ABI fusm_abi_1
+extern const char FUSM_ABI;
+
+/* Runs a pass over the bytes. `on_match` is not null, and the state is in range. Returns FUSM_OK or
+ * FUSM_STOPPED, and stores the state only on FUSM_OK. */
+typedef int fusm_feed_one_code(size_t machine, fusm_state *state, uint64_t offset, const void *data,
+                               size_t size, fusm_on_match *on_match, void *user);
+
+/* Likewise for all primaries, whose states may hold anything. It returns FUSM_FAULTY, having done
+ * nothing, if machines that it scans together are in states that no input leads to. */
+typedef int fusm_feed_code(fusm_state *states, uint64_t offset, const void *data, size_t size,
+                           fusm_on_match *on_match, void *user);
+
+struct fusm_machine {
+    const char *name;
+    const uint8_t *final; /* bit s % 8 of byte s / 8: state s reports at the end; null if none do */
+    uint32_t states;
+    uint32_t worker;
+};
+
+/* Pointers come first and 64-bit values are split, so no target pads between the fields. */
+struct fusm_matcher {
+    const char *abi; /* &FUSM_ABI */
+    const struct fusm_machine *machines;
+    const void *index;            /* the recovery index; see fusion_write_index */
+    fusm_feed_code *feed;         /* may be null in the JIT */
+    fusm_feed_one_code *feed_one; /* likewise */
+    const char *const *event_names;
+    /* Line machines for the events, as the primaries of a matcher without backups: primary k is
+     * event k. Null in byte mode. */
+    const struct fusm_matcher *classifier;
+    const struct fusm_span_table *spans; /* null if no primary, and no key, has span machines */
+    uint32_t primary_count, machine_count, worker_count, event_count;
+    uint32_t faults;
+    /* Non-zero if `feed` checks and advances the backups too. Otherwise it leaves them alone. */
+    uint32_t feed_covers_backups;
+    /* A hash of the primaries' names and machines, and the events' names, low half first. */
+    uint32_t fingerprint[2];
+};
+
+#endif

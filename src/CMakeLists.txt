@@ -1,0 +1,2 @@
+find_package(PkgConfig REQUIRED)
+fusm_add_subfolders()

@@ -1,0 +1,1 @@
+fusm_module(automata fusm_support)

@@ -1,0 +1,173 @@
+/* Breadth-first search over pairs of states, on the common refinement of the two class maps. */
+#include "automata/product.h"
+
+#include "support/map.h"
+
+#include <string.h>
+
+/* Up to this many possible pairs are numbered through an array, and more through the hash map. */
+enum {
+    DENSE_PAIRS = 1 << 20
+};
+
+struct pairs {
+    u32_vec sides[2];
+    uint32_t *dense; /* by left * right_states + right: the pair's number plus one */
+    struct map sparse;
+    uint32_t right_states;
+};
+
+static uint32_t pair_number(struct pairs *pairs, uint32_t left, uint32_t right)
+{
+    uint64_t key = (uint64_t)left * pairs->right_states + right;
+    uint32_t count = (uint32_t)pairs->sides[0].count, number = 0;
+    if (pairs->dense) {
+        if (pairs->dense[key] == 0)
+            pairs->dense[key] = count + 1;
+        number = pairs->dense[key] - 1;
+    } else {
+        number = map_add(&pairs->sparse, &key, sizeof key, NULL);
+    }
+    if (number == count) {
+        vec_push(&pairs->sides[0], left);
+        vec_push(&pairs->sides[1], right);
+    }
+    return number;
+}
+
+/* Fills in the joint classes, and the least byte of each. */
+static void refine_classes(const struct dfsm *a, const struct dfsm *b, struct dfsm *joint,
+                           uint8_t sample[256])
+{
+    for (unsigned byte = 0; byte < 256; byte++) {
+        uint32_t c = 0;
+        while (c < joint->classes && (a->class_of[sample[c]] != a->class_of[byte] ||
+                                      b->class_of[sample[c]] != b->class_of[byte]))
+            c++;
+        if (c == joint->classes)
+            sample[joint->classes++] = (uint8_t)byte;
+        joint->class_of[byte] = (uint8_t)c;
+    }
+}
+
+struct product *product_leaf(const struct dfsm *machine, size_t label)
+{
+    struct product *leaf = NEW(struct product, 1);
+    *leaf = (struct product){.machine = *machine, .members = 1, .label = label};
+    return leaf;
+}
+
+struct product *product_join(struct product *left, struct product *right, uint32_t max_states)
+{
+    const struct dfsm *a = &left->machine, *b = &right->machine;
+    struct dfsm joint = {0};
+    uint8_t sample[256];
+    refine_classes(a, b, &joint, sample);
+
+    struct pairs pairs = {.right_states = b->states};
+    if ((uint64_t)a->states * b->states <= DENSE_PAIRS)
+        pairs.dense = NEW(uint32_t, (size_t)a->states * b->states);
+    u32_vec next = {0};
+    pair_number(&pairs, 0, 0);
+    for (size_t at = 0; at < pairs.sides[0].count && pairs.sides[0].count <= max_states; at++)
+        for (uint32_t c = 0; c < joint.classes; c++)
+            vec_push(&next, pair_number(&pairs, dfsm_step(a, pairs.sides[0].items[at], sample[c]),
+                                        dfsm_step(b, pairs.sides[1].items[at], sample[c])));
+    free(pairs.dense);
+    map_free(&pairs.sparse);
+    if (pairs.sides[0].count > max_states) {
+        vec_free(&next);
+        vec_free(&pairs.sides[0]);
+        vec_free(&pairs.sides[1]);
+        return NULL;
+    }
+
+    joint.states = (uint32_t)pairs.sides[0].count;
+    joint.next = alloc_resize(next.items, next.count, sizeof *joint.next);
+    joint.report = NEW(uint8_t, next.count);
+    joint.final = NEW(uint8_t, joint.states);
+    struct product *join = NEW(struct product, 1);
+    *join = (struct product){.machine = joint,
+                             .members = left->members + right->members,
+                             .parts = {left, right},
+                             .part_state = {pairs.sides[0].items, pairs.sides[1].items}};
+    return join;
+}
+
+struct product *product_of(const struct dfsm *const *machines, size_t count, uint32_t max_states)
+{
+    struct product **nodes = NEW(struct product *, count);
+    for (size_t i = 0; i < count; i++)
+        nodes[i] = product_leaf(machines[i], i);
+    bool fits = machines[0]->states <= max_states;
+    for (size_t gap = 1; gap < count && fits; gap *= 2)
+        for (size_t i = 0; i + gap < count && fits; i += 2 * gap) {
+            struct product *join = product_join(nodes[i], nodes[i + gap], max_states);
+            fits = join != NULL;
+            if (fits) {
+                nodes[i] = join;
+                nodes[i + gap] = NULL;
+            }
+        }
+    struct product *result = fits ? nodes[0] : NULL;
+    for (size_t i = 0; i < count && !fits; i++)
+        product_free(nodes[i]);
+    free(nodes);
+    return result;
+}
+
+void product_each_member(const struct product *product, product_visitor *visit, void *context)
+{
+    struct pending {
+        const struct product *node;
+        uint32_t *state; /* by state of the whole product: the state of `node` */
+    };
+    uint32_t states = product->machine.states;
+    VEC(struct pending) stack = {0};
+    vec_push(&stack, (struct pending){product, NEW(uint32_t, states)});
+    for (uint32_t s = 0; s < states; s++)
+        stack.items[0].state[s] = s;
+
+    while (stack.count > 0) {
+        struct pending top = vec_pop(&stack);
+        if (!top.node->parts[0]) {
+            visit(context, top.node->label, top.state);
+            free(top.state);
+            continue;
+        }
+        uint32_t *left = alloc_resize(NULL, states, sizeof *left);
+        for (uint32_t s = 0; s < states; s++) {
+            left[s] = top.node->part_state[0][top.state[s]];
+            top.state[s] = top.node->part_state[1][top.state[s]];
+        }
+        vec_push(&stack, (struct pending){top.node->parts[1], top.state});
+        vec_push(&stack, (struct pending){top.node->parts[0], left});
+    }
+    vec_free(&stack);
+}
+
+void product_undo_join(struct product *product)
+{
+    dfsm_free(&product->machine);
+    free(product->part_state[0]);
+    free(product->part_state[1]);
+    free(product);
+}
+
+void product_free(struct product *product)
+{
+    VEC(struct product *) stack = {0};
+    if (product)
+        vec_push(&stack, product);
+    while (stack.count > 0) {
+        struct product *node = vec_pop(&stack);
+        if (node->parts[0]) {
+            vec_push(&stack, node->parts[0]);
+            vec_push(&stack, node->parts[1]);
+            product_undo_join(node);
+        } else {
+            free(node);
+        }
+    }
+    vec_free(&stack);
+}

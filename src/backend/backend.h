@@ -1,0 +1,56 @@
+/* The back end's entries: a fused spec in, and a file's bytes or running code out. */
+#ifndef FUSM_BACKEND_BACKEND_H
+#define FUSM_BACKEND_BACKEND_H
+
+#include "frontend/spec.h"
+#include "fusion/fusion.h"
+
+#include <fusm.h>
+
+/* All of it is borrowed, and only for the length of a call. */
+struct backend_input {
+    const struct spec *spec;
+    const struct fusion *fusion;
+    const char *symbol; /* a C identifier */
+    const char *triple; /* null for this machine's */
+    const char *cpu;    /* null: a file picks its code at run time, and the JIT uses this CPU's */
+};
+
+enum backend_format {
+    BACKEND_OBJECT,
+    BACKEND_ASSEMBLY,
+    BACKEND_LLVM,
+    BACKEND_BITCODE,
+};
+
+/* Appends the file's bytes to `out`. */
+bool backend_emit(const struct backend_input *input, enum backend_format format, struct text *out,
+                  struct diag *diag);
+
+/* The entry points that the JIT compiles. A call to one that was left out gives FUSM_INVALID. */
+enum backend_entries {
+    BACKEND_FEED = 1,
+    BACKEND_FEED_ONE = 2,
+};
+
+/* The matcher lives until backend_jit_free. The JIT starts no thread, so it survives a fork. */
+struct backend_jit *backend_jit(const struct backend_input *input, unsigned entries,
+                                struct diag *diag);
+const fusm_matcher *backend_jit_matcher(const struct backend_jit *jit);
+void backend_jit_free(struct backend_jit *jit);
+
+/* One pass that fusm_feed makes over the bytes, as `fusm plan` shows it. */
+struct backend_pass {
+    const char *kernel; /* its name in docs/architecture.md */
+    const char *detail; /* a phrase for people */
+    const uint32_t *primaries;
+    size_t primary_count;
+    uint32_t states;
+    size_t table_bytes;
+};
+
+/* The scan plan, allocated in `arena`. Generates no code. */
+const struct backend_pass *backend_describe(const struct backend_input *input, struct arena *arena,
+                                            size_t *count);
+
+#endif

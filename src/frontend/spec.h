@@ -1,0 +1,66 @@
+/* The front end's one entry: sources in, minimal machines out. */
+#ifndef FUSM_FRONTEND_SPEC_H
+#define FUSM_FRONTEND_SPEC_H
+
+#include "automata/span.h"
+#include "support/arena.h"
+#include "support/diag.h"
+#include "support/vec.h"
+
+/* A file as it was read, before any decoding. */
+struct spec_file {
+    const char *path;
+    const char *bytes;
+    size_t size;
+};
+
+/* What to compile: one spec, or KISS2 files, or regexes. All of it is borrowed. */
+struct spec_source {
+    string_vec paths;         /* one spec, or any number of .kiss2 files */
+    string_vec regexes;       /* -e */
+    string_vec pattern_lists; /* -f */
+    /* If not null, every file, imports too, is taken from here by its path, never from disk. */
+    const struct spec_file *files;
+    size_t file_count;
+};
+
+/* A line machine treats each line on its own, as grep does: it is back in state 0 after every LF,
+ * a CR before that LF is no part of the line, and empty matches count. A line matches just if the
+ * machine gives DFSM_REPORT_AFTER on one or more of its bytes, the LF included. It gives no other
+ * report, so whoever feeds it adds the LF that a last line lacks. */
+struct spec_options {
+    bool lines;          /* make the primaries line machines; ignored in a spec with events */
+    bool spans;          /* give each pattern its span machines; likewise */
+    bool skip_oversized; /* leave out, and list, the patterns that pass a limit */
+    uint64_t max_states; /* 0 for the default */
+};
+
+struct primary {
+    const char *name;
+    struct dfsm machine;
+    const char **state_names;    /* by state, for a `machine` or a KISS2 file; otherwise null */
+    struct span_machines *spans; /* null unless asked for, and for a state machine */
+};
+
+struct spec_event {
+    const char *name;
+    struct dfsm *machine; /* a line machine; null if only an application feeds the event */
+};
+
+/* Owns all that it points to. */
+struct spec {
+    struct arena arena;
+    const char *stem; /* of the first source file; "matcher" for -e */
+    unsigned faults, copies;
+    VEC(struct primary) primaries; /* at least one, in spec order */
+    VEC(struct spec_event) events; /* event k is byte k to the primaries; none in byte mode */
+    struct span_machines *key;     /* null without `key` */
+    VEC(struct spec_file) files;   /* every file that was read, in order */
+};
+
+/* Fills a spec, which the caller frees whether or not this succeeds. */
+bool spec_load(struct spec *spec, const struct spec_source *source,
+               const struct spec_options *options, struct diag *diag);
+void spec_free(struct spec *spec);
+
+#endif

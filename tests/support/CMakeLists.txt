@@ -1,0 +1,1 @@
+fusm_test(support SOURCES support.c)
