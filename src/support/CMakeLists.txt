@@ -1,2 +1,3 @@
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET GLOBAL libxxhash)
-fusm_module(support PkgConfig::XXHASH)
+find_library(UNISTRING_LIBRARY unistring REQUIRED)
+fusm_module(support PkgConfig::XXHASH ${UNISTRING_LIBRARY})
