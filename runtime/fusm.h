@@ -112,6 +112,38 @@ size_t fusm_events(const fusm_matcher *m);
 /* Null if there is no such event. */
 const char *fusm_event_name(const fusm_matcher *m, size_t event);
 
+/* The bytes from `start` up to, and without, `end`. */
+typedef struct {
+    size_t start, end;
+} fusm_span;
+
+#define FUSM_NO_EVENT SIZE_MAX
+
+/* The first event whose regex matches a line, or FUSM_NO_EVENT if none does or the line lacks the
+ * spec's key. The line ends at its first LF or CRLF, if it has one. Unless `key` is null, it gets
+ * the key's leftmost-longest match, which is empty in a spec without `key`. */
+size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_span *key);
+
+/* Both spans count from the start of the text, and `line` leaves out the LF or CRLF. Return
+ * non-zero to stop. */
+typedef int fusm_on_event(void *user, size_t event, fusm_span line, fusm_span key);
+
+/* Calls `on_event`, in order, for each line of the text that fusm_classify gives an event. The last
+ * line needs no LF. It is much faster than a call for each line, and takes 20 KiB of stack.
+ * FUSM_OK, FUSM_STOPPED, or FUSM_INVALID if the spec has no events. */
+fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t size,
+                                fusm_on_event *on_event, void *user);
+
+/* Return non-zero to stop. */
+typedef int fusm_on_span(void *user, size_t primary, fusm_span span);
+
+/* Calls `on_span` for each non-empty leftmost-longest match of a pattern in a line, from left to
+ * right and without overlap, as grep -o does. The line has no terminator: `^` and `$` hold at its
+ * ends. FUSM_OK, FUSM_STOPPED, or FUSM_INVALID unless the primary is a pattern over bytes that was
+ * built with --spans. */
+fusm_status fusm_each_span(const fusm_matcher *m, size_t primary, const void *line, size_t size,
+                           fusm_on_span *on_span, void *user);
+
 #ifdef __cplusplus
 }
 #endif

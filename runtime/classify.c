@@ -1,0 +1,168 @@
+/* Lines to events and keys. The classifier is a matcher whose primary k is a line machine for event
+ * k, so it runs over many lines at once on the same kernels as any other. Its reports interleave:
+ * they are marked in a window of the text, and the marks are then read in order. */
+#include "span.h"
+
+enum {
+    MAX_EVENTS = 256,
+    WINDOW = 16384,
+    WORD_BITS = 32,
+};
+
+struct window {
+    uint32_t marks[WINDOW / WORD_BITS]; /* a bit for each byte with a report */
+    uint8_t events[WINDOW];             /* for a marked byte: the first event that reported */
+};
+
+struct reader {
+    const fusm_matcher *matcher;
+    const uint8_t *text;
+    size_t size;
+    size_t start, end; /* the line of the last mark, up to its LF */
+    size_t event;      /* the first so far in that line; FUSM_NO_EVENT once it is delivered */
+    fusm_on_event *on_event;
+    void *user;
+};
+
+/* ---- Line ends, a word at a time ---- */
+
+static int holds_line_feed(const uint8_t *bytes)
+{
+    size_t word = 0, ones = SIZE_MAX / 255;
+    __builtin_memcpy(&word, bytes, sizeof word);
+    word ^= ones * '\n';
+    return ((word - ones) & ~word & ones * 0x80) != 0;
+}
+
+/* The first LF from `at` on, or `size`. */
+static size_t line_end(const uint8_t *text, size_t at, size_t size)
+{
+    while (size - at >= sizeof(size_t) && !holds_line_feed(text + at))
+        at += sizeof(size_t);
+    while (at < size && text[at] != '\n')
+        at++;
+    return at;
+}
+
+static size_t line_start(const uint8_t *text, size_t at)
+{
+    while (at >= sizeof(size_t) && !holds_line_feed(text + at - sizeof(size_t)))
+        at -= sizeof(size_t);
+    while (at > 0 && text[at - 1] != '\n')
+        at--;
+    return at;
+}
+
+/* ---- Keys ---- */
+
+/* Takes the CR off a line, and finds its key. Returns 0 if it lacks one. */
+static int find_key(const fusm_matcher *m, const uint8_t *text, fusm_span *line, fusm_span *key)
+{
+    if (line->end > line->start && text[line->end - 1] == '\r')
+        line->end--;
+    key->start = key->end = 0;
+    if (m->spans && m->spans->key.reverse &&
+        !fusm_span_first(&m->spans->key, text + line->start, line->end - line->start, key))
+        return 0;
+    key->start += line->start;
+    key->end += line->start;
+    return 1;
+}
+
+/* ---- One line ---- */
+
+static int keep_first(void *user, size_t event, uint64_t end)
+{
+    size_t *first = user;
+    (void)end;
+    *first = event < *first ? event : *first;
+    return event == 0;
+}
+
+size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_span *key)
+{
+    const fusm_matcher *classifier = m->classifier;
+    if (!classifier || (!line && size > 0))
+        return FUSM_NO_EVENT;
+    const uint8_t *text = size > 0 ? line : (const uint8_t *)"";
+    fusm_span whole = {0, line_end(text, 0, size)}, found;
+    fusm_state states[MAX_EVENTS];
+    size_t event = FUSM_NO_EVENT;
+    fusm_reset(classifier, states);
+    if (fusm_feed(classifier, states, 0, text, whole.end + (whole.end < size), keep_first,
+                  &event) == FUSM_OK &&
+        whole.end == size)
+        fusm_feed(classifier, states, size, "\n", 1, keep_first, &event);
+    if (event == FUSM_NO_EVENT || !find_key(m, text, &whole, &found))
+        return FUSM_NO_EVENT;
+    if (key)
+        *key = found;
+    return event;
+}
+
+/* ---- Many lines ---- */
+
+static int mark(void *user, size_t event, uint64_t end)
+{
+    struct window *window = user;
+    size_t at = (size_t)end - 1;
+    uint32_t bit = (uint32_t)1 << at % WORD_BITS, *word = &window->marks[at / WORD_BITS];
+    if (!(*word & bit) || event < window->events[at])
+        window->events[at] = (uint8_t)event;
+    *word |= bit;
+    return 0;
+}
+
+/* Both of these return non-zero if they were asked to stop. */
+
+static int deliver(struct reader *reader)
+{
+    size_t event = reader->event;
+    fusm_span line = {reader->start, reader->end}, key;
+    reader->event = FUSM_NO_EVENT;
+    return event != FUSM_NO_EVENT && find_key(reader->matcher, reader->text, &line, &key) &&
+           reader->on_event(reader->user, event, line, key);
+}
+
+/* Scans `size` bytes that stand for the text from `offset` on. */
+static int scan_window(struct reader *reader, fusm_state *states, size_t offset, const void *bytes,
+                       size_t size)
+{
+    struct window window;
+    size_t words = (size + WORD_BITS - 1) / WORD_BITS;
+    for (size_t i = 0; i < words; i++)
+        window.marks[i] = 0;
+    fusm_feed(reader->matcher->classifier, states, 0, bytes, size, mark, &window);
+    for (size_t i = 0; i < words; i++)
+        for (uint32_t bits = window.marks[i]; bits != 0; bits &= bits - 1) {
+            size_t at = i * WORD_BITS + (size_t)__builtin_ctzl(bits), event = window.events[at];
+            if (reader->event == FUSM_NO_EVENT || offset + at > reader->end) {
+                if (deliver(reader))
+                    return 1;
+                reader->start = line_start(reader->text, offset + at);
+                reader->end = line_end(reader->text, offset + at, reader->size);
+            }
+            reader->event = event < reader->event ? event : reader->event;
+        }
+    return 0;
+}
+
+fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t size,
+                                fusm_on_event *on_event, void *user)
+{
+    if (m->event_count == 0 || !on_event || (!text && size > 0))
+        return FUSM_INVALID;
+    if (!m->classifier || size == 0)
+        return FUSM_OK;
+    struct reader reader = {m, text, size, 0, 0, FUSM_NO_EVENT, on_event, user};
+    fusm_state states[MAX_EVENTS];
+    fusm_reset(m->classifier, states);
+    for (size_t at = 0, piece = 0; at < size; at += piece) {
+        piece = size - at < WINDOW ? size - at : WINDOW;
+        if (scan_window(&reader, states, at, reader.text + at, piece))
+            return FUSM_STOPPED;
+    }
+    if (reader.text[size - 1] != '\n' && scan_window(&reader, states, size, "\n", 1))
+        return FUSM_STOPPED;
+    return deliver(&reader) ? FUSM_STOPPED : FUSM_OK;
+}

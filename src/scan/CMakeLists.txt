@@ -1,0 +1,1 @@
+fusm_module(scan fusm_support fusm_runtime)

@@ -1,0 +1,195 @@
+/* Reading in blocks. UTF-8 and plain bytes are read straight into the buffer that is scanned, which
+ * is small enough to stay in the cache; only a line that a read has cut is ever moved. */
+#include "scan/input.h"
+
+#include "support/vec.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* As much as encoding_detect looks at. */
+enum {
+    HEAD_SIZE = 512
+};
+
+static bool failed(const struct input *input, struct diag *diag)
+{
+    return diag_error(diag, "cannot read %s: %s", input->name, strerror(errno));
+}
+
+static bool is_also_output(const struct stat *status)
+{
+    struct stat output;
+    return fstat(STDOUT_FILENO, &output) == 0 && output.st_dev == status->st_dev &&
+           output.st_ino == status->st_ino;
+}
+
+bool input_open(struct input *input, const char *path, enum input_form form, size_t read_size,
+                struct diag *diag)
+{
+    bool standard = strcmp(path, "-") == 0;
+    *input =
+        (struct input){.name = standard ? "(standard input)" : path,
+                       .descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC),
+                       .form = form,
+                       .read_size = read_size,
+                       .encoding_known = form == INPUT_BYTES};
+    input->owns_descriptor = !standard && input->descriptor >= 0;
+    struct stat status;
+    if (input->descriptor < 0 || fstat(input->descriptor, &status) != 0)
+        return failed(input, diag);
+    input->live = !S_ISREG(status.st_mode);
+    if (!input->live && is_also_output(&status))
+        return diag_error(diag, "cannot read %s: the rows are written to it", input->name);
+    input->file_size = input->live ? 0 : (uint64_t)status.st_size;
+    text_puts(&input->ready, "");
+    return true;
+}
+
+/* Appends one read's bytes. Returns their number, 0 at the end, or -1. */
+static ssize_t read_into(struct input *input, struct text *text)
+{
+    text->bytes = vec_grow(text->bytes, &text->capacity, text->size + input->read_size + 1, 1);
+    for (;;) {
+        ssize_t size = read(input->descriptor, text->bytes + text->size, input->read_size);
+        if (size >= 0) {
+            text->size += (size_t)size;
+            input->bytes_read += (size_t)size;
+            return size;
+        }
+        if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = input->descriptor, .events = POLLIN}, 1, -1);
+        else if (errno != EINTR)
+            return -1;
+    }
+}
+
+/* A live pipe's first line must not wait for more, unless its LF may be half of a UTF-16 one. */
+static bool tells_encoding(const struct text *head)
+{
+    if (head->size >= HEAD_SIZE)
+        return true;
+    bool half_unit = head->size % 2 == 1 && head->size > 1 &&
+                     memcmp(head->bytes + head->size - 2, "\0\n", 2) == 0;
+    return !half_unit && memchr(head->bytes, '\n', head->size);
+}
+
+/* Files that would quietly give no rows, or one long line. */
+static void warn_of_unreadable_text(const struct input *input, struct diag *diag)
+{
+    static const struct {
+        const char *magic, *format, *tool;
+    } packers[] = {{"\x1f\x8b\x08", "gzip", "zcat"},
+                   {"\xfd"
+                    "7zXZ",
+                    "xz", "xzcat"},
+                   {"\x28\xb5\x2f\xfd", "zstd", "zstdcat"}};
+    const struct text *head = &input->ready;
+    for (size_t i = 0; i < COUNT_OF(packers); i++) {
+        size_t size = strlen(packers[i].magic);
+        if (head->size >= size && memcmp(head->bytes, packers[i].magic, size) == 0) {
+            diag_warning(diag, "%s is compressed with %s; pipe it through %s", input->name,
+                         packers[i].format, packers[i].tool);
+            return;
+        }
+    }
+    if (head->size > 1 && memchr(head->bytes, '\r', MIN(head->size, HEAD_SIZE) - 1) &&
+        !memchr(head->bytes, '\n', head->size))
+        diag_warning(diag,
+                     "%s seems to end its lines with CR alone, which ends no line here; pipe it "
+                     "through tr '\\r' '\\n'",
+                     input->name);
+}
+
+/* Moves `raw` to `ready`, once the encoding is known. */
+static void decode(struct input *input, struct diag *diag)
+{
+    bool first = !input->encoding_known;
+    size_t mark_size = 0;
+    if (input->raw.size == 0 || (first && !input->ended && !tells_encoding(&input->raw)))
+        return;
+    if (first)
+        input->decoder.encoding = encoding_detect(input->raw.bytes, input->raw.size, &mark_size);
+    input->encoding_known = true;
+    decoder_feed(&input->decoder, input->raw.bytes + mark_size, input->raw.size - mark_size,
+                 &input->ready);
+    input->raw.size = 0;
+    if (first)
+        warn_of_unreadable_text(input, diag);
+}
+
+static void drop_last_block(struct input *input)
+{
+    if (input->given == 0)
+        return;
+    input->ready.size -= input->given;
+    memmove(input->ready.bytes, input->ready.bytes + input->given, input->ready.size);
+    input->given = 0;
+}
+
+static void give(struct input *input, size_t size, struct block *block)
+{
+    *block = (struct block){.bytes = input->ready.bytes, .size = size, .offset = input->offset};
+    input->given = size;
+    input->offset += size;
+    if (size > 0)
+        input->in_line = block->bytes[size - 1] != '\n';
+}
+
+void input_end(struct input *input, struct block *block, struct diag *diag)
+{
+    struct text *ready = &input->ready;
+    drop_last_block(input);
+    input->ended = true;
+    decode(input, diag);
+    decoder_finish(&input->decoder, ready);
+    if (input->decoder.damaged > 0)
+        diag_warning(diag, "%s is not well-formed %s: %ju of its characters were read as U+FFFD",
+                     input->name, encoding_name(input->decoder.encoding),
+                     (uintmax_t)input->decoder.damaged);
+    bool unfinished = input->form != INPUT_BYTES &&
+                      (ready->size > 0 ? ready->bytes[ready->size - 1] != '\n' : input->in_line);
+    if (unfinished)
+        text_puts(ready, "\n");
+    give(input, ready->size, block);
+    block->unfinished = unfinished;
+}
+
+bool input_read(struct input *input, struct block *block, struct diag *diag)
+{
+    struct text *ready = &input->ready;
+    drop_last_block(input);
+    size_t carried = ready->size;
+    bool direct = input->encoding_known && input->decoder.encoding == ENCODING_UTF8;
+    ssize_t size = read_into(input, direct ? ready : &input->raw);
+    if (size < 0)
+        return failed(input, diag);
+    if (size == 0) {
+        input_end(input, block, diag);
+        return true;
+    }
+    decode(input, diag);
+    if (input->form != INPUT_LINES) {
+        give(input, ready->size, block);
+        return true;
+    }
+    const char *last = memrchr(ready->bytes + carried, '\n', ready->size - carried);
+    if (!last && ready->size > INPUT_MAX_LINE)
+        return diag_error(diag, "%s has a line longer than the limit of %zu MiB", input->name,
+                          INPUT_MAX_LINE >> 20);
+    give(input, last ? (size_t)(last - ready->bytes) + 1 : 0, block);
+    return true;
+}
+
+void input_close(struct input *input)
+{
+    if (input->owns_descriptor)
+        close(input->descriptor);
+    text_free(&input->raw);
+    text_free(&input->ready);
+    *input = (struct input){0};
+}

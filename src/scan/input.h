@@ -1,0 +1,58 @@
+/* A file or a pipe, read in blocks. */
+#ifndef FUSM_SCAN_INPUT_H
+#define FUSM_SCAN_INPUT_H
+
+#include "support/diag.h"
+#include "support/encoding.h"
+
+#define INPUT_BLOCK_SIZE ((size_t)128 << 10)
+/* The longest line that INPUT_LINES holds. */
+#define INPUT_MAX_LINE ((size_t)1 << 30)
+
+enum input_form {
+    INPUT_BYTES, /* exactly as they are */
+    INPUT_TEXT,  /* as UTF-8, without a byte-order mark, and with the LF that a last line lacks */
+    INPUT_LINES, /* likewise, and each block holds whole lines */
+};
+
+/* Valid until the next call on its input. */
+struct block {
+    const char *bytes;
+    size_t size;     /* may be 0: a read that brought no whole line, or the end */
+    uint64_t offset; /* the sizes of all earlier blocks together */
+    bool unfinished; /* its last LF was added; as INPUT_LINES it then holds just that line */
+};
+
+struct input {
+    const char *name; /* for rows and messages */
+    int descriptor;
+    bool live;  /* not a regular file, so a read may wait: flush the rows first */
+    bool ended; /* the last block has been given */
+    uint64_t bytes_read, file_size; /* for progress; the size is 0 if unknown */
+
+    enum input_form form;
+    size_t read_size;
+    bool owns_descriptor, encoding_known;
+    bool in_line; /* the last byte given was no LF */
+    struct decoder decoder;
+    struct text raw;   /* bytes that wait to be decoded */
+    struct text ready; /* the last block, then bytes that no block has held yet */
+    size_t given;      /* the size of the last block */
+    uint64_t offset;
+};
+
+/* Opens `path`, which is borrowed; "-" is standard input. Each read asks for `read_size` bytes. The
+ * caller ends with input_close whether or not this succeeds. */
+bool input_open(struct input *input, const char *path, enum input_form form, size_t read_size,
+                struct diag *diag);
+
+/* Gives the next block, with one read from the descriptor: it does not wait once poll() has found
+ * that readable. Call it until `ended` is set; the block that comes with that still counts. */
+bool input_read(struct input *input, struct block *block, struct diag *diag);
+
+/* Gives the last block now, as if the input had ended. */
+void input_end(struct input *input, struct block *block, struct diag *diag);
+
+void input_close(struct input *input);
+
+#endif

@@ -1,0 +1,302 @@
+/* Formats rows into one buffer. There may be a row for every input byte, so all that repeats is
+ * prepared once and nothing goes through printf. */
+#include "scan/rows.h"
+
+#include "support/alloc.h"
+#include "support/encoding.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+#include <unistr.h>
+
+enum {
+    BUFFER_SIZE = 64 << 10,
+    MAX_DIGITS = 20,
+};
+
+/* ---- The buffer ---- */
+
+static void drain(struct rows *rows)
+{
+    if (rows->filled > 0 && rows->progress && rows->progress->shown && isatty(rows->descriptor))
+        progress_clear(rows->progress);
+    for (size_t done = 0; done < rows->filled && rows->error == 0;) {
+        ssize_t size = write(rows->descriptor, rows->buffer + done, rows->filled - done);
+        if (size >= 0)
+            done += (size_t)size;
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = rows->descriptor, .events = POLLOUT}, 1, -1);
+        else if (errno != EINTR)
+            rows->error = errno;
+    }
+    rows->filled = 0;
+}
+
+static void put_in_pieces(struct rows *rows, const char *bytes, size_t size)
+{
+    while (size > 0) {
+        if (rows->filled == BUFFER_SIZE)
+            drain(rows);
+        size_t piece = MIN(size, BUFFER_SIZE - rows->filled);
+        memcpy(rows->buffer + rows->filled, bytes, piece);
+        rows->filled += piece;
+        bytes += piece;
+        size -= piece;
+    }
+}
+
+static inline void put(struct rows *rows, const char *bytes, size_t size)
+{
+    if (size > BUFFER_SIZE - rows->filled) {
+        put_in_pieces(rows, bytes, size);
+    } else if (size > 0) {
+        memcpy(rows->buffer + rows->filled, bytes, size);
+        rows->filled += size;
+    }
+}
+
+static inline void put_string(struct rows *rows, const char *string)
+{
+    put(rows, string, strlen(string));
+}
+
+static void put_number(struct rows *rows, uint64_t number)
+{
+    if (BUFFER_SIZE - rows->filled < MAX_DIGITS)
+        drain(rows);
+    size_t digits = 1;
+    for (uint64_t bound = 10; digits < MAX_DIGITS && number >= bound; bound *= 10)
+        digits++;
+    rows->filled += digits;
+    char *at = rows->buffer + rows->filled;
+    for (; number >= 100; number /= 100) {
+        unsigned pair = (unsigned)(number % 100);
+        *--at = (char)('0' + pair % 10);
+        *--at = (char)('0' + pair / 10);
+    }
+    *--at = (char)('0' + number % 10);
+    if (number >= 10)
+        *--at = (char)('0' + number / 10);
+}
+
+/* ---- Escapes ---- */
+
+typedef void sink(void *target, const char *bytes, size_t size);
+
+static void to_rows(void *rows, const char *bytes, size_t size)
+{
+    put(rows, bytes, size);
+}
+
+static void to_text(void *text, const char *bytes, size_t size)
+{
+    text_append(text, bytes, size);
+}
+
+static const char hex_digits[] = "0123456789abcdef";
+
+static void escape_byte(uint8_t byte, sink *out, void *target)
+{
+    static const char plain[] = "\"\\\t\n\r", letters[] = "\"\\tnr";
+    const char *known = memchr(plain, byte, sizeof plain - 1);
+    if (known)
+        out(target, (char[]){'\\', letters[known - plain]}, 2);
+    else if (byte < 0x80)
+        out(target, (char[]){'\\', 'u', '0', '0', hex_digits[byte / 16], hex_digits[byte % 16]}, 6);
+    else
+        out(target, "\\ufffd", 6);
+}
+
+/* Writes a JSON string, streaming, since a line may be huge. Returns false if it had to put U+FFFD
+ * for bytes that are not UTF-8. */
+static bool json_string(const char *bytes, size_t size, sink *out, void *target)
+{
+    const uint8_t *text = (const uint8_t *)bytes;
+    bool exact = true;
+    size_t written = 0;
+    out(target, "\"", 1);
+    for (size_t at = 0; at < size;) {
+        uint8_t byte = text[at];
+        ucs4_t character = 0;
+        int length = byte >= 0x80 ? u8_mbtoucr(&character, text + at, size - at)
+                                  : byte >= ' ' && byte != '"' && byte != '\\';
+        if (length > 0) {
+            at += (size_t)length;
+            continue;
+        }
+        out(target, bytes + written, at - written);
+        escape_byte(byte, out, target);
+        exact = exact && byte < 0x80;
+        written = ++at;
+    }
+    out(target, bytes + written, size - written);
+    out(target, "\"", 1);
+    return exact;
+}
+
+/* Writes "field":"text" and, if that loses bytes, "field_hex" with all of them. */
+static void json_member(const char *field, const char *bytes, size_t size, sink *out, void *target)
+{
+    out(target, "\"", 1);
+    out(target, field, strlen(field));
+    out(target, "\":", 2);
+    if (json_string(bytes, size, out, target))
+        return;
+    out(target, ",\"", 2);
+    out(target, field, strlen(field));
+    out(target, "_hex\":\"", 7);
+    for (size_t i = 0; i < size; i++) {
+        uint8_t byte = (uint8_t)bytes[i];
+        out(target, (char[]){hex_digits[byte / 16], hex_digits[byte % 16]}, 2);
+    }
+    out(target, "\"", 1);
+}
+
+/* A column that others follow must not hold their separators. */
+static void append_column(struct text *text, const char *string)
+{
+    for (; *string; string++) {
+        if (strchr("\t\n\r", *string))
+            escape_byte((uint8_t)*string, to_text, text);
+        else
+            text_append(text, string, 1);
+    }
+}
+
+/* ---- Rows ---- */
+
+void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_format format,
+               int descriptor)
+{
+    size_t primaries = fusm_primaries(matcher);
+    *rows = (struct rows){.format = format,
+                          .counts = NEW(uint64_t, primaries),
+                          .descriptor = descriptor,
+                          .primaries = primaries,
+                          .names = NEW(struct text, primaries),
+                          .buffer = NEW(char, BUFFER_SIZE)};
+    for (size_t i = 0; i < primaries; i++) {
+        const char *name = fusm_name(matcher, i);
+        if (format.json)
+            json_member("name", name, strlen(name), to_text, &rows->names[i]);
+        else
+            append_column(&rows->names[i], name);
+    }
+    rows_begin_file(rows, NULL);
+}
+
+void rows_free(struct rows *rows)
+{
+    for (size_t i = 0; i < rows->primaries; i++)
+        text_free(&rows->names[i]);
+    free(rows->names);
+    free(rows->counts);
+    free(rows->buffer);
+    text_free(&rows->prefix);
+    *rows = (struct rows){0};
+}
+
+void rows_begin_file(struct rows *rows, const char *name)
+{
+    memset(rows->counts, 0, rows->primaries * sizeof *rows->counts);
+    rows->prefix.size = 0;
+    text_puts(&rows->prefix, rows->format.json ? "{" : "");
+    if (!name)
+        return;
+    if (rows->format.json)
+        json_member("file", name, strlen(name), to_text, &rows->prefix);
+    else
+        append_column(&rows->prefix, name);
+    text_puts(&rows->prefix, rows->format.json ? "," : "\t");
+}
+
+static inline void end_row(struct rows *rows)
+{
+    if (rows->format.json)
+        put_string(rows, "}");
+    put_string(rows, "\n");
+}
+
+void rows_end_file(struct rows *rows)
+{
+    for (size_t i = 0; rows->format.count && i < rows->primaries; i++) {
+        put(rows, rows->prefix.bytes, rows->prefix.size);
+        put(rows, rows->names[i].bytes, rows->names[i].size);
+        put_string(rows, rows->format.json ? ",\"count\":" : "\t");
+        put_number(rows, rows->counts[i]);
+        end_row(rows);
+    }
+}
+
+/* Counts a row and, unless that is all, writes it as far as the name and returns true. */
+static inline bool begin_row(struct rows *rows, const char *label, uint64_t position,
+                             size_t primary)
+{
+    rows->any = true;
+    rows->counts[primary]++;
+    if (rows->format.count)
+        return false;
+    put(rows, rows->prefix.bytes, rows->prefix.size);
+    if (rows->format.json)
+        put_string(rows, label);
+    put_number(rows, position);
+    put(rows, rows->format.json ? "," : "\t", 1);
+    put(rows, rows->names[primary].bytes, rows->names[primary].size);
+    return true;
+}
+
+static void end_row_with(struct rows *rows, const char *field, const char *bytes, size_t size)
+{
+    put(rows, rows->format.json ? "," : "\t", 1);
+    if (rows->format.json)
+        json_member(field, bytes, size, to_rows, rows);
+    else
+        put(rows, bytes, size);
+    end_row(rows);
+}
+
+void rows_match(struct rows *rows, uint64_t end, size_t primary)
+{
+    if (begin_row(rows, "\"end\":", end, primary))
+        end_row(rows);
+}
+
+void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t size)
+{
+    if (begin_row(rows, "\"line\":", line, primary))
+        end_row_with(rows, "text", text, size);
+}
+
+void rows_span(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t start,
+               size_t end)
+{
+    if (!begin_row(rows, "\"line\":", line, primary))
+        return;
+    if (rows->format.json) {
+        put_string(rows, ",\"start\":");
+        put_number(rows, start);
+        put_string(rows, ",\"end\":");
+        put_number(rows, end);
+    }
+    end_row_with(rows, "text", text + start, end - start);
+}
+
+void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size)
+{
+    if (begin_row(rows, "\"line\":", line, primary))
+        end_row_with(rows, "key", size > 0 ? key : "", size);
+}
+
+bool rows_check(const struct rows *rows, struct diag *diag)
+{
+    return rows->error == 0 ||
+           diag_error(diag, "cannot write the output: %s", strerror(rows->error));
+}
+
+bool rows_flush(struct rows *rows, struct diag *diag)
+{
+    drain(rows);
+    return rows_check(rows, diag);
+}

@@ -1,0 +1,56 @@
+/* The rows that `scan` and `run` print: tab-separated, or one JSON object a line, or only counted.
+ * Callers give them in order. */
+#ifndef FUSM_SCAN_ROWS_H
+#define FUSM_SCAN_ROWS_H
+
+#include "support/diag.h"
+#include "support/progress.h"
+#include "support/text.h"
+
+#include <fusm.h>
+
+struct rows_format {
+    bool json;
+    bool count; /* print no rows until rows_end_file, and then each primary's count */
+};
+
+struct rows {
+    struct rows_format format;
+    bool any;                  /* there has been a row */
+    uint64_t *counts;          /* by primary: its rows since rows_begin_file */
+    struct progress *progress; /* if not null, it is wiped before rows go to a terminal */
+
+    int descriptor;
+    int error; /* the errno of the first failed write; nothing is written after it */
+    size_t primaries;
+    struct text *names; /* by primary, ready to print */
+    struct text prefix; /* what each row of this file begins with */
+    char *buffer;
+    size_t filled;
+};
+
+/* The rows bypass stdio. The names are copied from the matcher. */
+void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_format format,
+               int descriptor);
+/* Does not flush. */
+void rows_free(struct rows *rows);
+
+/* Zeroes the counts. Rows then begin with `name`, unless it is null, as they do at first. */
+void rows_begin_file(struct rows *rows, const char *name);
+void rows_end_file(struct rows *rows);
+
+void rows_match(struct rows *rows, uint64_t end, size_t primary);
+/* The text has no terminator. */
+void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t size);
+/* The part of a line's text from `start` to `end`. */
+void rows_span(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t start,
+               size_t end);
+/* The key is empty in a spec without one. */
+void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size);
+
+/* Fails if a write has failed; the message is the caller's cue to stop, so it comes once a call. */
+bool rows_check(const struct rows *rows, struct diag *diag);
+/* Writes all rows so far, and checks. */
+bool rows_flush(struct rows *rows, struct diag *diag);
+
+#endif
