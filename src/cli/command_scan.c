@@ -1,0 +1,137 @@
+/* fusm scan: compiles SOURCE in memory and runs it over files. */
+#include "cli/compile.h"
+#include "scan/interrupt.h"
+#include "scan/keys.h"
+#include "scan/scan.h"
+
+#include <signal.h>
+
+#define FIELD(name) offsetof(struct scan_options, name)
+
+static const struct cli_option scan_table[] = {
+    {"lines", 0, OPTION_FLAG, FIELD(lines), NULL, "match each line on its own, as grep does", 0, 0},
+    {"only-matching", 0, OPTION_FLAG, FIELD(only_matching), NULL,
+     "with --lines: print each match, not the whole line", 0, 0},
+    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+     0},
+    {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
+    {"chunk", 0, OPTION_NUMBER, FIELD(chunk), "BYTES", "feed the matcher at most this much at once",
+     1, INT64_MAX},
+    {"state", 0, OPTION_TEXT, FIELD(state_path), "FILE",
+     "go on from the states in FILE, and save them there", 0, 0},
+    {"finish", 0, OPTION_FLAG, FIELD(finish), NULL,
+     "with --state: end the stream, so that $ matches", 0, 0},
+    {"max-keys", 0, OPTION_NUMBER, FIELD(max_keys), "N",
+     "the most keys that may hold a state (100000000)", 1, KEYS_MAX_LIMIT},
+    {0},
+};
+
+static bool looks_ahead(const void *context, size_t primary, fusm_state state)
+{
+    const struct dfsm *machine = &((const struct spec *)context)->primaries.items[primary].machine;
+    if (state >= machine->states || machine->final[state])
+        return true;
+    for (uint32_t byte_class = 0; byte_class < machine->classes; byte_class++)
+        if (machine->report[dfsm_edge(machine, state, byte_class)] & DFSM_REPORT_BEFORE)
+            return true;
+    return false;
+}
+
+static bool check_flags(const struct scan_options *options, struct diag *diag)
+{
+    if (options->only_matching && !options->lines)
+        return diag_error(diag, "--only-matching needs --lines");
+    return !options->finish || options->state_path || diag_error(diag, "--finish needs --state");
+}
+
+/* A spec with events reads lines anyway, so --lines means nothing more to it. */
+static bool fit_to_spec(struct scan_options *options, const struct spec *spec, struct diag *diag)
+{
+    if (spec->events.count == 0)
+        return !options->lines || !options->state_path ||
+               diag_error(diag, "--state has nothing to carry under --lines, where every line "
+                                "starts afresh");
+    options->lines = false;
+    if (options->only_matching)
+        return diag_error(diag, "--only-matching does not apply to a spec with events");
+    for (size_t i = 0; i < spec->events.count; i++)
+        if (spec->events.items[i].machine)
+            return true;
+    return diag_error(diag,
+                      "no event has a regex, so no line can be one; write event %s = /REGEX/;",
+                      spec->events.items[0].name);
+}
+
+/* Between lines every line machine is at its start, so there is no state for backups to guard. */
+static bool compile_for_scan(struct compilation *compilation, struct scan_options *options,
+                             struct diag *diag)
+{
+    struct source_flags *source = &compilation->source;
+    struct fusion_flags *protection = &compilation->protection;
+    source->options.lines = options->lines;
+    source->options.spans = options->only_matching;
+    if (!spec_load(&compilation->spec, &source->source, &source->options, diag) ||
+        !fit_to_spec(options, &compilation->spec, diag))
+        return false;
+    if (options->lines && protection->faults == OPTION_UNSET && protection->copies == OPTION_UNSET)
+        protection->faults = protection->copies = 0;
+    return fusion_flags_apply(protection, &compilation->spec, &compilation->fusion, diag);
+}
+
+static int scan_compiled(const struct compilation *compilation, struct scan_options *options,
+                         const string_vec *paths, struct diag *diag)
+{
+    static const int statuses[] = {[SCAN_MATCHED] = EXIT_OK,
+                                   [SCAN_NOT_MATCHED] = EXIT_NO_MATCH,
+                                   [SCAN_FAILED] = EXIT_BAD_INPUT,
+                                   [SCAN_UNRECOVERABLE] = EXIT_UNRECOVERABLE};
+    struct backend_input input = compilation_input(compilation);
+    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, diag);
+    if (!jit)
+        return EXIT_BAD_INPUT;
+    options->looks_ahead = looks_ahead;
+    options->context = &compilation->spec;
+    enum scan_result result = scan_files(backend_jit_matcher(jit), options, paths, diag);
+    backend_jit_free(jit);
+    return statuses[result];
+}
+
+static int run_scan(int argc, char **argv, struct diag *diag);
+
+const struct command command_scan = {
+    .name = "scan",
+    .summary = "Compile SOURCE in memory and print its matches in files or standard input",
+    .usage = "SOURCE [FILE...] [OPTION...]",
+    .examples = "  fusm scan alerts.fusm app.log\n"
+                "  fusm scan --lines --count -f rules.txt *.log\n"
+                "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
+                "  tail -F auth.log | fusm scan ssh.fusm --json --state ssh.state\n",
+    .run = run_scan,
+};
+
+static int run_scan(int argc, char **argv, struct diag *diag)
+{
+    struct compilation compilation = compilation_new();
+    struct scan_options options = {.max_keys = KEYS_DEFAULT_LIMIT};
+    const struct option_group groups[] = {
+        {"Source", source_flag_table, &compilation.source},
+        {"Scanning", scan_table, &options},
+        {"Protection", fusion_flag_table, &compilation.protection},
+        {0},
+    };
+    string_vec paths = {0};
+    int status = EXIT_BAD_INPUT;
+    if (options_parse(&command_scan, groups, argc, argv, &paths, &status, diag) &&
+        check_flags(&options, diag) && source_take_operands(&compilation.source, &paths, diag) &&
+        compile_for_scan(&compilation, &options, diag)) {
+        if (paths.count == 0)
+            vec_push(&paths, "-");
+        status = scan_compiled(&compilation, &options, &paths, diag);
+    }
+    vec_free(&paths);
+    compilation_free(&compilation);
+    /* The states are safe, so the signal that was put off now has its usual effect. */
+    if (interrupt_signal() && status < EXIT_BAD_INPUT)
+        raise(interrupt_signal());
+    return status;
+}

@@ -1,0 +1,23 @@
+/* What a scan does about states that went wrong while they were at rest in its own memory. */
+#ifndef FUSM_SCAN_GUARD_H
+#define FUSM_SCAN_GUARD_H
+
+#include "support/diag.h"
+
+#include <fusm.h>
+
+struct guard {
+    const fusm_matcher *matcher;
+    struct diag *diag;
+    bool defeated; /* there were more faults than can be corrected */
+};
+
+/* Leaves sound states alone, repairs faulty ones with a warning, or fails. */
+bool guard_states(struct guard *guard, fusm_state *states);
+
+/* fusm_feed, with a repair first if one is needed: FUSM_OK, FUSM_STOPPED or, with a message,
+ * FUSM_UNRECOVERABLE. */
+fusm_status guard_feed(struct guard *guard, fusm_state *states, uint64_t offset, const void *data,
+                       size_t size, fusm_on_match *on_match, void *user);
+
+#endif

@@ -1,0 +1,18 @@
+/* Lets SIGINT, SIGTERM or SIGHUP end a live input and not the process, so that its states can be
+ * saved. The same signal again ends the process as usual. */
+#ifndef FUSM_SCAN_INTERRUPT_H
+#define FUSM_SCAN_INTERRUPT_H
+
+#include <stdbool.h>
+
+/* Signals that are ignored stay so. */
+void interrupt_catch(void);
+void interrupt_release(void);
+
+/* Waits until the descriptor can be read. Returns false if a signal has come. */
+bool interrupt_wait(int descriptor);
+
+/* The signal that came, or 0. */
+int interrupt_signal(void);
+
+#endif

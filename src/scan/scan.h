@@ -1,0 +1,34 @@
+/* A whole scan: a matcher and files in, rows on standard output. */
+#ifndef FUSM_SCAN_SCAN_H
+#define FUSM_SCAN_SCAN_H
+
+#include "scan/rows.h"
+#include "support/vec.h"
+
+/* Whether a primary in this state may yet report a match that ends where the stream is now. */
+typedef bool scan_looks_ahead(const void *context, size_t primary, fusm_state state);
+
+struct scan_options {
+    struct rows_format format;
+    bool lines;             /* the primaries are line machines; not with events or a state file */
+    bool only_matching;     /* and their spans are the rows */
+    uint64_t chunk;         /* the most bytes that the matcher gets at once; 0 for any number */
+    const char *state_path; /* null without --state */
+    bool finish;            /* with a state file: the stream ends with the last input */
+    uint64_t max_keys;
+    scan_looks_ahead *looks_ahead;
+    const void *context;
+};
+
+enum scan_result {
+    SCAN_MATCHED,
+    SCAN_NOT_MATCHED,
+    SCAN_FAILED,
+    SCAN_UNRECOVERABLE,
+};
+
+/* `paths` holds one or more. If a signal ended a live input, interrupt_signal gives it after. */
+enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_options *options,
+                            const string_vec *paths, struct diag *diag);
+
+#endif

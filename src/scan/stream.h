@@ -1,0 +1,29 @@
+/* All that a scan knows of the input so far: what --state carries from one run to the next. */
+#ifndef FUSM_SCAN_STREAM_H
+#define FUSM_SCAN_STREAM_H
+
+#include "scan/monitors.h"
+#include "support/text.h"
+
+struct stream {
+    struct guard *guard;
+    /* Over bytes and lines. */
+    fusm_state *states;
+    uint64_t offset;
+    /* Over events; otherwise zeroed. */
+    struct monitors monitors;
+    /* A last line that lacked its LF. Its rows are printed, but the monitors have not had it. */
+    struct text open_line;
+};
+
+/* A stream at its start. */
+void stream_init(struct stream *stream, struct guard *guard, size_t max_keys);
+void stream_restart(struct stream *stream);
+void stream_free(struct stream *stream);
+
+static inline bool stream_has_events(const struct stream *stream)
+{
+    return fusm_events(stream->guard->matcher) > 0;
+}
+
+#endif
