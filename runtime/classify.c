@@ -1,7 +1,7 @@
 /* Lines to events and keys. The classifier is a matcher whose primary k is a line machine for event
  * k, so it runs over many lines at once on the same kernels as any other. Its reports interleave:
  * they are marked in a window of the text, and the marks are then read in order. */
-#include "span.h"
+#include "fusm_span.h"
 
 enum {
     MAX_EVENTS = 256,

@@ -7,7 +7,7 @@
  * its match, only for the next one to do the same: so such runs are remembered, and a later one
  * stops when it falls in with one of them (after Reps, "Maximal-munch tokenization in linear
  * time"). */
-#include "span.h"
+#include "fusm_span.h"
 
 enum {
     MARKED_BYTES = 8192, /* the longest part whose starts are marked at once */
