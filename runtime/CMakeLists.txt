@@ -1,7 +1,36 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(fusm_runtime STATIC ${sources})
-add_library(fusm::runtime ALIAS fusm_runtime)
-set_target_properties(fusm_runtime PROPERTIES OUTPUT_NAME fusm POSITION_INDEPENDENT_CODE ON)
-target_include_directories(fusm_runtime PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(fusm_runtime PRIVATE -ffreestanding)
-fusm_strict(fusm_runtime)
+
+function(runtime_library name kind)
+    add_library(fusm_${name} ${kind} ${sources})
+    add_library(fusm::${name} ALIAS fusm_${name})
+    set_target_properties(fusm_${name} PROPERTIES OUTPUT_NAME fusm EXPORT_NAME ${name})
+    target_include_directories(fusm_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
+    target_compile_options(fusm_${name} PRIVATE -ffreestanding -ffunction-sections -fdata-sections)
+    fusm_strict(fusm_${name})
+endfunction()
+
+runtime_library(runtime STATIC)
+
+# Bare metal has neither shared libraries nor a use for position-independent code.
+get_property(hosted GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
+if(NOT hosted)
+    return()
+endif()
+set_target_properties(fusm_runtime PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# The shared twin exports the functions that fusm.h declares and the ABI symbol, whose number is
+# also the library's version.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS fusm.h fusm_object.h)
+file(STRINGS fusm.h exports REGEX "^[a-z].*[ *]fusm_[a-z_0-9]+\\(")
+list(FILTER exports EXCLUDE REGEX "^typedef")
+string(REGEX MATCHALL "fusm_[a-z_0-9]+\\(" exports "${exports}")
+string(REPLACE "(" "" exports "${exports}")
+file(STRINGS fusm_object.h abi REGEX "^#define FUSM_ABI ")
+string(REGEX MATCH "[0-9]+$" abi "${abi}")
+file(CONFIGURE OUTPUT exports.map CONTENT "{ global: ${exports};fusm_abi_${abi}; local: *; };\n")
+
+runtime_library(runtime_shared SHARED)
+set_target_properties(fusm_runtime_shared PROPERTIES
+    SOVERSION ${abi} LINK_DEPENDS ${CMAKE_CURRENT_BINARY_DIR}/exports.map)
+target_link_options(fusm_runtime_shared PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/exports.map LINKER:-Bsymbolic-functions)

@@ -1,0 +1,13 @@
+# This folder is also a project of its own, which builds against an installed fusm.
+cmake_minimum_required(VERSION 3.21)
+project(fusm_examples LANGUAGES C)
+if(PROJECT_IS_TOP_LEVEL)
+    find_package(fusm REQUIRED)
+endif()
+
+add_executable(recover recover.c)
+fusm_add_matcher(recover alerts.fusm)
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+    fusm_strict(recover)
+endif()
