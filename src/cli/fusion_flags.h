@@ -8,6 +8,13 @@
 
 struct fusion_flags {
     uint64_t faults, copies; /* OPTION_UNSET leaves the spec's value */
+    /* As in fusion_options, where 0 is the default. The effort is in millions of steps. */
+    uint64_t delta_states, delta_events, decompose, group_states, effort;
+    bool incremental;
+    string_vec backup_paths;
+    /* Not an option: how the primaries were read, and so how the backups' files are. */
+    struct spec_options reading;
+    struct spec given; /* the machines in those files */
 };
 
 /* The table for an option_group whose target is a `struct fusion_flags`. */

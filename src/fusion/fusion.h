@@ -8,9 +8,51 @@
 #include "support/text.h"
 #include "support/vec.h"
 
+enum {
+    FUSION_MAX_FAULTS = 32,
+    FUSION_MAX_GIVEN = 16,
+};
+
 /* Zero in any field but the first two means its default. */
 struct fusion_options {
     unsigned faults, copies;
+    /* The paper's delta-s and delta-e: how many fewer states and events than the product each
+     * backup should have. */
+    uint32_t delta_states, delta_events;
+    bool incremental;      /* use incFusion even where it does not pay */
+    unsigned decompose;    /* split each fused backup into parts with this many fewer events */
+    uint32_t group_states; /* the most states in a group's product */
+    uint64_t effort;       /* the steps that the searches may take, all together */
+    /* The user's own backups, which are borrowed. */
+    const struct dfsm *const *given;
+    const char *const *given_names;
+    size_t given_count;
+};
+
+enum backup_kind {
+    BACKUP_COPY,
+    BACKUP_FUSED,
+    BACKUP_PART, /* of a fused backup, by eventDecompose */
+    BACKUP_GIVEN,
+};
+
+/* How a search within the work budget ended. */
+enum outcome {
+    OUTCOME_NOT_ASKED,
+    OUTCOME_YES,
+    OUTCOME_NO,
+    OUTCOME_UNKNOWN, /* the budget ran out */
+};
+
+/* What was learnt of a backup. */
+struct backup_facts {
+    enum backup_kind kind;
+    bool is_product;         /* it has every state of its group's product */
+    bool outside;            /* the primaries do not determine it: it is not in their lattice */
+    enum outcome minimal;    /* no smaller machine that it determines would do */
+    enum outcome deltas_met; /* NO: no machine has both reductions */
+    enum outcome decomposed; /* NO: it has no such decomposition */
+    unsigned corrects;       /* if given: crashes that the primaries correct with it alone */
 };
 
 /* A machine that follows the primaries in states[]: a plain copy or a fused backup. */
@@ -25,13 +67,30 @@ struct backup {
      * not determine it. */
     const uint32_t *sources;
     size_t source_count;
+    uint32_t group;
+    struct backup_facts facts;
+};
+
+/* A run of neighbouring primaries that is protected on its own. fusm_check tests that their states
+ * go together, even if they need no backup. */
+struct fusion_group {
+    uint32_t first, count;
+    uint32_t first_backup, backup_count; /* in `backups`, without the copies */
+    uint32_t product_states;             /* of its largest product */
+    unsigned distance;                   /* its machines have at least this minimum distance */
+    bool loose;                          /* some backup is outside */
+    VEC(struct step) steps;              /* more than one if incFusion made it; see step.h */
 };
 
 /* Owns all that it points to, and borrows the primaries. */
 struct fusion {
     struct arena arena;
-    unsigned faults;
-    VEC(struct backup) backups;
+    unsigned faults, copies;
+    VEC(struct backup) backups;      /* copy 1 of each primary, copy 2, ..., then group by group */
+    VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
+    size_t primary_count;
+    unsigned given_corrects; /* crashes that the primaries correct with all the given backups */
+    VEC(struct dfsm *) machines;
 };
 
 /* Fills a fusion, which the caller frees whether or not this succeeds. */

@@ -1,0 +1,130 @@
+/* Stored states, in the format of docs/fusion.md. Only the primaries are stored: the backups follow
+ * from them, whichever backups the matcher that loads them has. */
+#include "index.h"
+
+/* Where each field starts. All are little-endian. */
+enum {
+    AT_MAGIC = 0,
+    AT_VERSION = 4,
+    AT_FINGERPRINT = 8,
+    AT_OFFSET = 16,
+    AT_COUNT = 24,
+    AT_STATES = 28,
+    WORD = 4,
+};
+
+enum {
+    MAGIC = 'F' | 'S' << 8 | 'M' << 16 | 'S' << 24,
+    VERSION = 1,
+};
+
+static void put_word(unsigned char *bytes, uint32_t word)
+{
+    for (unsigned i = 0; i < WORD; i++)
+        bytes[i] = (unsigned char)(word >> (8 * i));
+}
+
+static uint32_t get_word(const unsigned char *bytes)
+{
+    uint32_t word = 0;
+    for (unsigned i = 0; i < WORD; i++)
+        word |= (uint32_t)bytes[i] << (8 * i);
+    return word;
+}
+
+static fusm_state stored_state(const unsigned char *bytes, size_t primary)
+{
+    return get_word(bytes + AT_STATES + primary * WORD);
+}
+
+/* The CRC-32 of zlib and PNG, a bit at a time so that it needs no table. */
+static uint32_t checksum(const unsigned char *bytes, size_t size)
+{
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0; i < size; i++) {
+        crc ^= bytes[i];
+        for (unsigned bit = 0; bit < 8; bit++)
+            crc = (crc >> 1) ^ (UINT32_C(0xedb88320) & (0 - (crc & 1)));
+    }
+    return ~crc;
+}
+
+size_t fusm_save_size(const fusm_matcher *m)
+{
+    return AT_STATES + (size_t)m->primary_count * WORD + WORD;
+}
+
+fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t offset,
+                      void *buffer, size_t size)
+{
+    if (!buffer || size < fusm_save_size(m))
+        return FUSM_INVALID;
+    if (fusm_check(m, states) != FUSM_OK)
+        return FUSM_FAULTY;
+    unsigned char *bytes = buffer;
+    put_word(bytes + AT_MAGIC, MAGIC);
+    put_word(bytes + AT_VERSION, VERSION);
+    put_word(bytes + AT_FINGERPRINT, m->fingerprint[0]);
+    put_word(bytes + AT_FINGERPRINT + WORD, m->fingerprint[1]);
+    put_word(bytes + AT_OFFSET, (uint32_t)offset);
+    put_word(bytes + AT_OFFSET + WORD, (uint32_t)(offset >> 32));
+    put_word(bytes + AT_COUNT, m->primary_count);
+    for (size_t i = 0; i < m->primary_count; i++)
+        put_word(bytes + AT_STATES + i * WORD, states[i]);
+    size_t covered = fusm_save_size(m) - WORD;
+    put_word(bytes + covered, checksum(bytes, covered));
+    return FUSM_OK;
+}
+
+static int belongs_to(const fusm_matcher *m, const unsigned char *bytes)
+{
+    size_t covered = fusm_save_size(m) - WORD;
+    return get_word(bytes + AT_MAGIC) == MAGIC && get_word(bytes + AT_VERSION) == VERSION &&
+           get_word(bytes + AT_FINGERPRINT) == m->fingerprint[0] &&
+           get_word(bytes + AT_FINGERPRINT + WORD) == m->fingerprint[1] &&
+           get_word(bytes + AT_COUNT) == m->primary_count &&
+           get_word(bytes + covered) == checksum(bytes, covered);
+}
+
+static int group_can_reach(const struct index_header *index, const struct index_group *group,
+                           const unsigned char *bytes)
+{
+    const struct index_step *steps = index_at(index, group->steps);
+    fusm_state inputs[INDEX_MAX_INPUTS];
+    uint32_t link = 0;
+    for (uint32_t s = 0; s < group->step_count; s++) {
+        for (uint32_t i = 0; i < steps[s].inputs; i++)
+            inputs[i] = stored_state(bytes, steps[s].first + i);
+        uint32_t row = fusm_index_find(index, &steps[s], inputs, link);
+        if (row == INDEX_NONE)
+            return 0;
+        if (s + 1 < group->step_count)
+            link = index_outputs(index, &steps[s], row)[0];
+    }
+    return 1;
+}
+
+fusm_status fusm_load(const fusm_matcher *m, fusm_state *states, uint64_t *offset,
+                      const void *buffer, size_t size)
+{
+    const unsigned char *bytes = buffer;
+    if (!bytes || size < fusm_save_size(m) || !belongs_to(m, bytes))
+        return FUSM_INVALID;
+    const struct index_header *index = m->index;
+    const struct index_group *groups = index_at(index, index->groups);
+    for (size_t i = 0; i < m->primary_count; i++)
+        if (stored_state(bytes, i) >= m->machines[i].states)
+            return FUSM_INVALID;
+    for (uint32_t g = 0; g < index->group_count; g++)
+        if (!group_can_reach(index, &groups[g], bytes))
+            return FUSM_INVALID;
+
+    for (size_t i = 0; i < m->primary_count; i++)
+        states[i] = stored_state(bytes, i);
+    fusm_index_encode_copies(m, states, 0, m->primary_count);
+    for (uint32_t g = 0; g < index->group_count; g++)
+        fusm_index_encode_group(m, &groups[g], states);
+    if (offset)
+        *offset = (uint64_t)get_word(bytes + AT_OFFSET + WORD) << 32 | get_word(bytes + AT_OFFSET);
+    return FUSM_OK;
+}

@@ -1,0 +1,110 @@
+/* From the command line to the fusion pass. */
+#include "cli/fusion_flags.h"
+
+#include <string.h>
+
+#define FIELD(name) offsetof(struct fusion_flags, name)
+
+const struct cli_option fusion_flag_table[] = {
+    {"faults", 0, OPTION_NUMBER, FIELD(faults), "N", "crashes to correct (the spec's, or 2)", 0,
+     FUSION_MAX_FAULTS},
+    {"copies", 0, OPTION_NUMBER, FIELD(copies), "N",
+     "plain copies of each primary, counted within the faults", 0, FUSION_MAX_FAULTS},
+    {"backup", 0, OPTION_LIST, FIELD(backup_paths), "FILE",
+     "test and use your own backups: a spec, or .kiss2 files", 0, 0},
+    {"delta-states", 0, OPTION_NUMBER, FIELD(delta_states), "N",
+     "seek backups with N fewer states than the product", 0, UINT32_MAX},
+    {"delta-events", 0, OPTION_NUMBER, FIELD(delta_events), "N",
+     "seek backups with N fewer events than the product", 0, 256},
+    {"decompose", 0, OPTION_NUMBER, FIELD(decompose), "N",
+     "split each backup into machines with N fewer events", 0, 256},
+    {"incremental", 0, OPTION_FLAG, FIELD(incremental), NULL, "fuse one primary at a time", 0, 0},
+    {"group-states", 0, OPTION_NUMBER, FIELD(group_states), "N",
+     "the most states in a group's product", 1, 1 << 22},
+    {"effort", 0, OPTION_NUMBER, FIELD(effort), "N", "millions of steps for the search for backups",
+     1, 4000},
+    {0},
+};
+
+struct fusion_flags fusion_flags_new(void)
+{
+    return (struct fusion_flags){.faults = OPTION_UNSET, .copies = OPTION_UNSET};
+}
+
+/* A spec's primaries, in the form that the fusion pass takes. */
+struct machine_list {
+    VEC(const struct dfsm *) machines;
+    string_vec names;
+};
+
+static struct machine_list list_machines(const struct spec *spec)
+{
+    struct machine_list list = {0};
+    vec_each (primary, &spec->primaries) {
+        vec_push(&list.machines, &primary->machine);
+        vec_push(&list.names, primary->name);
+    }
+    return list;
+}
+
+static void machine_list_free(struct machine_list *list)
+{
+    vec_free(&list->machines);
+    vec_free(&list->names);
+}
+
+static bool same_events(const struct spec *a, const struct spec *b)
+{
+    bool same = a->events.count == b->events.count;
+    for (size_t i = 0; same && i < a->events.count; i++)
+        same = strcmp(a->events.items[i].name, b->events.items[i].name) == 0;
+    return same;
+}
+
+static bool load_given(struct fusion_flags *flags, const struct spec *spec, struct diag *diag)
+{
+    struct spec_source source = {.paths = flags->backup_paths};
+    struct spec_options options = {.lines = flags->reading.lines,
+                                   .max_states = flags->reading.max_states};
+    if (!spec_load(&flags->given, &source, &options, diag))
+        return false;
+    return same_events(spec, &flags->given) ||
+           diag_error(diag, "%s must declare the same events as the primaries, in the same order",
+                      flags->backup_paths.items[0]);
+}
+
+bool fusion_flags_apply(struct fusion_flags *flags, const struct spec *spec, struct fusion *fusion,
+                        struct diag *diag)
+{
+    if (flags->backup_paths.count > 0 && !load_given(flags, spec, diag))
+        return false;
+    struct machine_list primaries = list_machines(spec), given = list_machines(&flags->given);
+    struct fusion_options options = {.faults = spec->faults,
+                                     .copies = spec->copies,
+                                     .delta_states = (uint32_t)flags->delta_states,
+                                     .delta_events = (uint32_t)flags->delta_events,
+                                     .incremental = flags->incremental,
+                                     .decompose = (unsigned)flags->decompose,
+                                     .group_states = (uint32_t)flags->group_states,
+                                     .effort = flags->effort * 1000000,
+                                     .given = given.machines.items,
+                                     .given_names = given.names.items,
+                                     .given_count = given.machines.count};
+    if (flags->faults != OPTION_UNSET) {
+        options.faults = (unsigned)flags->faults;
+        options.copies = MIN(options.copies, options.faults);
+    }
+    if (flags->copies != OPTION_UNSET)
+        options.copies = (unsigned)flags->copies;
+    bool built = fusion_build(fusion, primaries.machines.items, primaries.names.items,
+                              primaries.machines.count, &options, diag);
+    machine_list_free(&primaries);
+    machine_list_free(&given);
+    return built;
+}
+
+void fusion_flags_free(struct fusion_flags *flags)
+{
+    vec_free(&flags->backup_paths);
+    spec_free(&flags->given);
+}

@@ -1,0 +1,1 @@
+fusm_module(fusion fusm_automata fusm_runtime)

@@ -1,0 +1,15 @@
+/* The test of a user's own backups, inside or outside the closed partition lattice. */
+#ifndef FUSM_FUSION_GIVEN_H
+#define FUSM_FUSION_GIVEN_H
+
+#include "fusion/step.h"
+
+/* Makes the given backups the first outputs of a new step, with their facts. False, with the step
+ * unchanged, if their product with the primaries has more than `max_states` states. */
+bool given_add(struct step *step, const struct fusion_options *options, uint32_t max_states,
+               uint64_t effort);
+
+/* How many crashes among the primaries can be corrected with some of the given backups. */
+unsigned given_corrects(const struct step *step, size_t first, size_t count, uint64_t effort);
+
+#endif
