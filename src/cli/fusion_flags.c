@@ -40,7 +40,8 @@ struct machine_list {
 static struct machine_list list_machines(const struct spec *spec)
 {
     struct machine_list list = {0};
-    vec_each (primary, &spec->primaries) {
+    for (const struct primary *primary = spec->primaries.items;
+         primary && primary != spec->primaries.items + spec->primaries.count; primary++) {
         vec_push(&list.machines, &primary->machine);
         vec_push(&list.names, primary->name);
     }

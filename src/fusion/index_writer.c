@@ -140,14 +140,16 @@ static void put_groups(struct writer *writer)
 {
     const struct fusion *fusion = writer->fusion;
     VEC(struct index_step) steps = {0};
-    vec_each (group, &fusion->groups)
-        vec_each (step, &group->steps)
-            vec_push(&steps, put_step(writer, step, step == &vec_last(&group->steps)));
+    for (const struct fusion_group *group = fusion->groups.items;
+         group && group != fusion->groups.items + fusion->groups.count; group++)
+        for (size_t s = 0; s < group->steps.count; s++)
+            vec_push(&steps, put_step(writer, &group->steps.items[s], s + 1 == group->steps.count));
     uint32_t offset = put_records(writer, steps.items, steps.count, sizeof *steps.items);
     vec_free(&steps);
 
     writer->header.groups = here(writer);
-    vec_each (group, &fusion->groups) {
+    for (const struct fusion_group *group = fusion->groups.items;
+         group && group != fusion->groups.items + fusion->groups.count; group++) {
         struct index_group record = {offset, (uint32_t)group->steps.count,
                                      (uint32_t)fusion->primary_count + group->first_backup,
                                      group->loose};

@@ -40,7 +40,8 @@ static double mean_bucket(const struct step *step, const struct byteset *sample)
 static double rows_looked_at(const struct step *step, const sample_vec *samples)
 {
     double rows = 0;
-    vec_each (sample, samples)
+    for (const struct byteset *sample = samples->items;
+         sample && sample != samples->items + samples->count; sample++)
         rows += mean_bucket(step, sample);
     return rows;
 }
