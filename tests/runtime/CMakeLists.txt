@@ -1,0 +1,1 @@
+fusm_test(runtime_faults SOURCES faults.c LIBRARIES fusm_systems)
