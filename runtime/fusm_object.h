@@ -8,6 +8,7 @@
 
 /* Every object refers to this symbol, so one that needs another runtime fails to link. */
 #define FUSM_ABI fusm_abi_1
+#define FUSM_ABI_NAME "fusm_abi_1"
 extern const char FUSM_ABI;
 
 /* Runs a pass over the bytes. `on_match` is not null, and the state is in range. Returns FUSM_OK or
@@ -19,6 +20,13 @@ typedef int fusm_feed_one_code(size_t machine, fusm_state *state, uint64_t offse
  * nothing, if machines that it scans together are in states that no input leads to. */
 typedef int fusm_feed_code(fusm_state *states, uint64_t offset, const void *data, size_t size,
                            fusm_on_match *on_match, void *user);
+
+/* How much of fusm_feed's work the generated code does. */
+enum fusm_feed_scope {
+    FUSM_FEEDS_PRIMARIES, /* the backups are left to be worked out from the primaries */
+    FUSM_FEEDS_ALL,
+    FUSM_FEEDS_AND_CHECKS, /* it also turns down whatever fusm_check would */
+};
 
 struct fusm_machine {
     const char *name;
@@ -41,8 +49,7 @@ struct fusm_matcher {
     const struct fusm_span_table *spans; /* null if no primary, and no key, has span machines */
     uint32_t primary_count, machine_count, worker_count, event_count;
     uint32_t faults;
-    /* Non-zero if `feed` checks and advances the backups too. Otherwise it leaves them alone. */
-    uint32_t feed_covers_backups;
+    uint32_t feed_scope; /* a fusm_feed_scope */
     /* A hash of the primaries' names and machines, and the events' names, low half first. */
     uint32_t fingerprint[2];
 };

@@ -27,6 +27,14 @@ enum backend_format {
 bool backend_emit(const struct backend_input *input, enum backend_format format, struct text *out,
                   struct diag *diag);
 
+/* Appends the C header that goes with the object. */
+void backend_header(const struct backend_input *input, struct text *out);
+
+/* The symbol that `stem`, any text, gives by default. */
+const char *backend_default_symbol(const char *stem, struct arena *arena);
+/* Whether a matcher can have this symbol, in C and in C++. */
+bool backend_check_symbol(const char *symbol, struct diag *diag);
+
 /* The entry points that the JIT compiles. A call to one that was left out gives FUSM_INVALID. */
 enum backend_entries {
     BACKEND_FEED = 1,

@@ -16,7 +16,7 @@
 
 /* Declares `item` as a pointer to each item in turn. */
 #define vec_each(item, vec)                                                                        \
-    for (__typeof__((vec)->items) item = (vec)->items;                                             \
+    for (__typeof__((vec)->items + 0) item = (vec)->items;                                         \
          item && item != (vec)->items + (vec)->count; item++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 

@@ -1,0 +1,128 @@
+/* Turns a product into the tables that kernels run on. */
+#include "backend/pass.h"
+
+#include "support/map.h"
+
+#include <string.h>
+
+struct member member_of(const struct dfsm *machine, uint32_t position, bool silent, bool may_skip)
+{
+    struct member member = {
+        .machine = machine, .position = position, .moore = moore_of(machine, silent)};
+    for (uint32_t state = 0; state < member.moore.machine.states; state++)
+        member.reports |= member.moore.output[state] != 0;
+    member.forgets = phase_forgets(&member.moore.machine);
+    if (may_skip)
+        member.guard = guard_find(&member.moore);
+    return member;
+}
+
+void member_free(struct member *member)
+{
+    moore_free(&member->moore);
+    guard_free(&member->guard);
+}
+
+/* What the members say about each state of the product. */
+struct survey {
+    const struct member *members;
+    struct pass *pass;
+    uint32_t states;
+    bool *quiet;
+    u32_vec *reports;
+    struct map factors; /* those in the pass so far */
+};
+
+static void survey_member(void *context, size_t label, const uint32_t *member_state)
+{
+    struct survey *survey = context;
+    const struct member *member = &survey->members[label];
+    struct pass *pass = survey->pass;
+    for (uint32_t state = 0; state < survey->states; state++) {
+        uint8_t output = member->moore.output[member_state[state]];
+        if (output & DFSM_REPORT_BEFORE)
+            vec_push(&survey->reports[state], 2 * member->position);
+        if (output & DFSM_REPORT_AFTER)
+            vec_push(&survey->reports[state], 2 * member->position + 1);
+        survey->quiet[state] &= pass->guarded && member->guard.quiet[member_state[state]];
+    }
+    pass->forgets &= member->forgets;
+    for (size_t i = 0; pass->guarded && i < member->guard.factors.count; i++) {
+        bool added = false;
+        map_add(&survey->factors, &member->guard.factors.items[i], sizeof(struct factor), &added);
+        if (added)
+            vec_push(&pass->factors, member->guard.factors.items[i]);
+    }
+}
+
+static void number_states(struct pass *pass, const struct survey *survey)
+{
+    uint32_t count = 0;
+    for (uint32_t state = 0; state < survey->states; state++)
+        if (survey->quiet[state])
+            pass->renamed[state] = count++;
+    pass->quiet_end = count;
+    for (uint32_t state = 0; state < survey->states; state++)
+        if (!survey->quiet[state] && survey->reports[state].count == 0)
+            pass->renamed[state] = count++;
+    pass->report_start = count;
+    vec_push(&pass->report_first, 0);
+    for (uint32_t state = 0; state < survey->states; state++) {
+        if (survey->reports[state].count == 0)
+            continue;
+        pass->renamed[state] = count++;
+        vec_each (entry, &survey->reports[state])
+            vec_push(&pass->reports, *entry);
+        vec_push(&pass->report_first, (uint32_t)pass->reports.count);
+    }
+}
+
+static struct dfsm renumbered(const struct dfsm *machine, const uint32_t *renamed)
+{
+    struct dfsm result = dfsm_new(machine->states, machine->classes);
+    memcpy(result.class_of, machine->class_of, sizeof result.class_of);
+    for (uint32_t state = 0; state < machine->states; state++)
+        for (uint32_t c = 0; c < machine->classes; c++)
+            result.next[dfsm_edge(&result, renamed[state], c)] =
+                renamed[machine->next[dfsm_edge(machine, state, c)]];
+    return result;
+}
+
+struct pass pass_of(const struct product *product, const struct member *members,
+                    const struct guard_summary *guard)
+{
+    uint32_t states = product->machine.states;
+    struct pass pass = {.renamed = NEW(uint32_t, states), .forgets = true, .guarded = guard};
+    struct survey survey = {.members = members,
+                            .pass = &pass,
+                            .states = states,
+                            .quiet = NEW(bool, states),
+                            .reports = NEW(u32_vec, states)};
+    memset(survey.quiet, true, states);
+    product_each_member(product, survey_member, &survey);
+    number_states(&pass, &survey);
+    pass.machine = renumbered(&product->machine, pass.renamed);
+    for (uint32_t state = 0; state < states; state++)
+        vec_free(&survey.reports[state]);
+    free(survey.reports);
+    free(survey.quiet);
+    map_free(&survey.factors);
+
+    if (guard) {
+        /* Filler takes every member to its home, and so takes the product to the tuple of them. */
+        uint32_t *home = phase_homes(&pass.machine, guard->filler);
+        pass.home = (u32_vec){home, pass.quiet_end, states};
+        pass.rejoin = rejoin_best(guard->rejoin);
+    }
+    return pass;
+}
+
+void pass_free(struct pass *pass)
+{
+    dfsm_free(&pass->machine);
+    free(pass->renamed);
+    vec_free(&pass->report_first);
+    vec_free(&pass->reports);
+    vec_free(&pass->factors);
+    vec_free(&pass->home);
+}
