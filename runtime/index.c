@@ -1,61 +1,33 @@
 /* Exact look-ups in the recovery index: from primaries to backups, and the paper's detectByz.
- * They run on every call of fusm_feed, so their loops go in blocks that compilers vectorise. */
+ * They run on every call of fusm_feed, so long rows go in blocks, and one that is all at the start,
+ * as most of a large set of patterns are, is not looked up. */
 #include "index.h"
 
-enum {
-    BLOCK = 16
-};
+#include "index_rows.h"
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): a type takes no parentheses */
-#define DEFINE_DIFFERENCE(name, cell)                                                              \
-    static inline uint32_t name(const cell *cells, const fusm_state *states, size_t count)         \
-    {                                                                                              \
-        uint32_t difference = 0;                                                                   \
-        size_t whole = count & ~(size_t)(BLOCK - 1), i = 0;                                        \
-        for (; i < whole; i++)                                                                     \
-            difference |= cells[i] ^ states[i];                                                    \
-        for (; i < count; i++)                                                                     \
-            difference |= cells[i] ^ states[i];                                                    \
-        return difference;                                                                         \
-    }
-/* NOLINTEND(bugprone-macro-parentheses) */
+#define ALWAYS_INLINE __attribute__((always_inline)) inline
 
-DEFINE_DIFFERENCE(difference_8, uint8_t)
-DEFINE_DIFFERENCE(difference_16, uint16_t)
-DEFINE_DIFFERENCE(difference_32, uint32_t)
-
-static inline int row_holds(const struct index_header *index, const struct index_step *step,
-                            uint32_t row, const fusm_state *inputs)
+static ALWAYS_INLINE int row_holds(const struct index_header *index, const struct index_step *step,
+                                   uint32_t row, const fusm_state *inputs)
 {
     const void *cells = index_at(index, step->cells);
     size_t count = step->inputs, first = row * count;
     if (step->width == 1)
-        return difference_8((const uint8_t *)cells + first, inputs, count) == 0;
+        return !differs_8((const uint8_t *)cells + first, inputs, count);
     if (step->width == 2)
-        return difference_16((const uint16_t *)cells + first, inputs, count) == 0;
-    return difference_32((const uint32_t *)cells + first, inputs, count) == 0;
+        return !differs_16((const uint16_t *)cells + first, inputs, count);
+    return !differs_32((const uint32_t *)cells + first, inputs, count);
 }
 
-static inline uint32_t hash_inputs(const uint32_t *multipliers, const fusm_state *inputs,
-                                   size_t count)
-{
-    uint32_t hash = 0;
-    size_t whole = count & ~(size_t)(BLOCK - 1), i = 0;
-    for (; i < whole; i++)
-        hash += inputs[i] * multipliers[i];
-    for (; i < count; i++)
-        hash += inputs[i] * multipliers[i];
-    return hash;
-}
-
-uint32_t fusm_index_find(const struct index_header *index, const struct index_step *step,
-                         const fusm_state *inputs, uint32_t link)
+static ALWAYS_INLINE uint32_t find_row(const struct index_header *index,
+                                       const struct index_step *step, const fusm_state *inputs,
+                                       uint32_t link)
 {
     if (step->exact.starts == 0)
         return inputs[0] < step->rows ? inputs[0] : INDEX_NONE;
-    uint32_t hash = hash_inputs(index->multipliers, inputs, step->inputs);
+    uint32_t hash = index_hash(index->multipliers, inputs, step->inputs);
     if (step->linked)
-        hash += link * index->multipliers[step->inputs];
+        hash += link * index->multipliers[1];
     const uint32_t *starts = index_at(index, step->exact.starts);
     const uint32_t *rows = index_at(index, step->exact.rows);
     uint32_t bucket = index_bucket(hash, step->exact.shift);
@@ -66,17 +38,29 @@ uint32_t fusm_index_find(const struct index_header *index, const struct index_st
     return INDEX_NONE;
 }
 
-/* Follows the chain, and returns the row of its last step or INDEX_NONE. */
-static inline uint32_t find_last_row(const struct index_header *index,
-                                     const struct index_step *step, const struct index_step *last,
-                                     const fusm_state *states)
+uint32_t fusm_index_find(const struct index_header *index, const struct index_step *step,
+                         const fusm_state *inputs, uint32_t link)
 {
-    uint32_t row = fusm_index_find(index, step, states + step->first, 0);
+    return find_row(index, step, inputs, link);
+}
+
+/* Follows the chain, and returns the row of its last step or INDEX_NONE. */
+static ALWAYS_INLINE uint32_t find_last_row(const struct index_header *index,
+                                            const struct index_step *step,
+                                            const struct index_step *last, const fusm_state *states)
+{
+    uint32_t row = find_row(index, step, states + step->first, 0);
     while (step != last && row != INDEX_NONE) {
         uint32_t link = index_outputs(index, step++, row)[0];
         row = fusm_index_find(index, step, states + step->first, link);
     }
     return row;
+}
+
+/* Whether the group is a wide one whose primaries are all at the start. */
+static ALWAYS_INLINE int is_idle(const struct index_group *group, const fusm_state *states)
+{
+    return group->count >= INDEX_BLOCK && blocks_are_zero(states + group->first, group->count);
 }
 
 int fusm_index_encode_group(const fusm_matcher *m, const struct index_group *group,
@@ -106,25 +90,40 @@ int fusm_index_encode(const fusm_matcher *m, fusm_state *states)
 {
     const struct index_header *index = m->index;
     const struct index_group *groups = index_at(index, index->groups);
-    for (uint32_t g = 0; g < index->group_count; g++)
-        if (groups[g].loose || !fusm_index_encode_group(m, &groups[g], states))
+    for (const struct index_group *group = groups; group < groups + index->group_count; group++) {
+        if (group->loose)
             return 0;
+        if (is_idle(group, states)) {
+            for (size_t i = group->first_backup, end = i + group->backup_count; i < end; i++)
+                states[i] = 0;
+        } else if (!fusm_index_encode_group(m, group, states)) {
+            return 0;
+        }
+    }
     fusm_index_encode_copies(m, states, 0, m->primary_count);
     return 1;
 }
 
-static inline int outputs_agree(const struct index_header *index, const struct index_step *step,
-                                uint32_t row, const fusm_state *backups)
+static ALWAYS_INLINE int outputs_agree(const struct index_header *index,
+                                       const struct index_step *step, uint32_t row,
+                                       const fusm_state *backups)
 {
-    return difference_32(index_outputs(index, step, row), backups, step->outputs) == 0;
+    return !differs_32(index_outputs(index, step, row), backups, step->outputs);
 }
 
-static inline int backups_agree(const struct index_header *index, const struct index_group *group,
-                                const fusm_state *states)
+static ALWAYS_INLINE int backups_agree(const struct index_header *index,
+                                       const struct index_group *group, const fusm_state *states)
 {
+    const fusm_state *backups = states + group->first_backup;
+    if (group->count >= INDEX_BLOCK) {
+        uint32_t moved = 0;
+        for (size_t i = 0; i < group->backup_count; i++)
+            moved |= backups[i];
+        if (moved == 0 && is_idle(group, states))
+            return 1;
+    }
     const struct index_step *steps = index_at(index, group->steps);
     const struct index_step *last = steps + group->step_count - 1;
-    const fusm_state *backups = states + group->first_backup;
     if (steps == last && last->key != INDEX_NONE) {
         uint32_t row = backups[last->key];
         return row < last->rows && row_holds(index, last, row, states + last->first) &&
@@ -144,7 +143,7 @@ static inline int copies_agree(const fusm_matcher *m, const fusm_state *states, 
 {
     const struct index_header *index = m->index;
     for (size_t copy = 1; copy <= index->copies; copy++)
-        if (difference_32(states + first, states + copy * m->primary_count + first, count) != 0)
+        if (differs_32(states + first, states + copy * m->primary_count + first, count))
             return 0;
     return 1;
 }
@@ -152,21 +151,27 @@ static inline int copies_agree(const fusm_matcher *m, const fusm_state *states, 
 int fusm_index_group_agrees(const fusm_matcher *m, const struct index_group *group,
                             const fusm_state *states)
 {
-    const struct index_step *steps = index_at(m->index, group->steps);
-    const struct index_step *last = steps + group->step_count - 1;
     return backups_agree(m->index, group, states) &&
-           copies_agree(m, states, steps->first, last->first + last->inputs - steps->first);
+           copies_agree(m, states, group->first, group->count);
+}
+
+static int primaries_in_range(const fusm_matcher *m, const fusm_state *states)
+{
+    const struct index_header *index = m->index;
+    if (index->largest_states != 0)
+        return blocks_are_in_range(states, index_at(index, index->largest_states),
+                                   m->primary_count);
+    for (uint32_t i = 0; i < m->primary_count; i++)
+        if (states[i] >= m->machines[i].states)
+            return 0;
+    return 1;
 }
 
 fusm_status fusm_check(const fusm_matcher *m, const fusm_state *states)
 {
     const struct index_header *index = m->index;
-    if (index->group_count == 0) {
-        for (uint32_t i = 0; i < m->primary_count; i++)
-            if (states[i] >= m->machines[i].states)
-                return FUSM_FAULTY;
-        return FUSM_OK;
-    }
+    if (index->group_count == 0)
+        return primaries_in_range(m, states) ? FUSM_OK : FUSM_FAULTY;
     const struct index_group *groups = index_at(index, index->groups);
     for (uint32_t g = 0; g < index->group_count; g++)
         if (!backups_agree(index, &groups[g], states))

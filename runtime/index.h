@@ -3,6 +3,7 @@
 #define FUSM_INDEX_H
 
 #include "fusm_object.h"
+#include "index_hash.h"
 #include "index_layout.h"
 
 /* Sets every backup to the state that goes with the primaries' states. Returns 0 if it cannot,

@@ -4,10 +4,11 @@
  * A group is a run of neighbouring primaries with its own backups. It is a chain of steps; only
  * incFusion makes more than one. A step lists the states of one product as rows, with the columns
  *
- *     inputs    a run of the group's primaries
+ *     inputs    a run of the group's primaries; just one if there is a link
  *     link      in all steps but the first: the output of the step before
  *     outputs   in the last step, the group's backups; in the others, the next step's link
  *
+ * Row 0 is the start, and all zero.
  * Copies have no columns: copy k (from 1) of primary i is states[k * primaries + i]. */
 #ifndef FUSM_INDEX_LAYOUT_H
 #define FUSM_INDEX_LAYOUT_H
@@ -50,22 +51,19 @@ struct index_step {
 };
 
 struct index_group {
-    uint32_t steps, step_count; /* the offset of the steps */
-    uint32_t first_backup;      /* its place in states[]; the others follow it */
-    uint32_t loose;             /* 1 if the primaries do not determine some backup, else 0 */
+    uint32_t first, count;               /* the primaries */
+    uint32_t first_backup, backup_count; /* in states[] */
+    uint32_t steps, step_count;          /* the offset of the steps */
+    uint32_t loose; /* 1 if the primaries do not determine some backup, else 0 */
 };
 
 /* At offset 0. There are no groups if nothing is protected; otherwise they cover all primaries. */
 struct index_header {
     uint32_t groups, group_count; /* the offset of the groups */
     uint32_t copies;
-    /* A row's hash on some columns is the sum of each one's value times its multiplier. */
-    uint32_t multipliers[INDEX_MAX_COLUMNS];
+    /* The offset of each primary's largest state, if there are many and no groups; else 0. */
+    uint32_t largest_states;
+    uint32_t multipliers[INDEX_MAX_COLUMNS]; /* for index_hash */
 };
-
-static inline uint32_t index_bucket(uint32_t hash, uint32_t shift)
-{
-    return ((hash ^ (hash >> 15)) * UINT32_C(0x9e3779b1)) >> shift;
-}
 
 #endif

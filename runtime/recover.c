@@ -94,12 +94,13 @@ static uint32_t probe(const struct search *search, const struct index_table *tab
         uint32_t row = search->seen[columns[0]];
         return row < search->step->rows && row_fits(search, row) ? row : INDEX_NONE;
     }
-    uint32_t hash = 0;
+    uint32_t values[INDEX_MAX_COLUMNS];
     for (uint32_t i = 0; i < table->column_count; i++) {
-        if (search->seen[columns[i]] == FUSM_LOST)
+        values[i] = search->seen[columns[i]];
+        if (values[i] == FUSM_LOST)
             return INDEX_NONE;
-        hash += search->seen[columns[i]] * index->multipliers[columns[i]];
     }
+    uint32_t hash = index_hash(index->multipliers, values, table->column_count);
     const uint32_t *starts = index_at(index, table->starts), *rows = index_at(index, table->rows);
     uint32_t bucket = index_bucket(hash, table->shift);
     for (uint32_t at = starts[bucket]; at < starts[bucket + 1]; at++)

@@ -142,8 +142,10 @@ static void list_backups(struct fusion *fusion, const struct fusion_task *task,
                             .task = task,
                             .names = names,
                             .numbers = ARENA_NEW(&fusion->arena, uint32_t, task->count)};
+    fusion->largest_states = ARENA_NEW(&fusion->arena, uint32_t, task->count);
     for (uint32_t i = 0; i < task->count; i++) {
         roster.numbers[i] = i;
+        fusion->largest_states[i] = task->primaries[i]->states - 1;
         take_name(&roster, names[i]);
     }
     list_copies(&roster);

@@ -89,7 +89,8 @@ struct fusion {
     VEC(struct backup) backups;      /* copy 1 of each primary, copy 2, ..., then group by group */
     VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
     size_t primary_count;
-    unsigned given_corrects; /* crashes that the primaries correct with all the given backups */
+    uint32_t *largest_states; /* by primary */
+    unsigned given_corrects;  /* crashes that the primaries correct with all the given backups */
     VEC(struct dfsm *) machines;
 };
 

@@ -3,6 +3,7 @@
 #include "fusion/sampling.h"
 #include "support/random.h"
 
+#include <index_hash.h>
 #include <index_layout.h>
 #include <string.h>
 
@@ -69,12 +70,14 @@ static struct index_table put_table(struct writer *writer, const struct step *st
         table.shift--;
     uint32_t *bucket = NEW(uint32_t, step->rows), *rows = NEW(uint32_t, step->rows);
     uint32_t *starts = NEW(uint32_t, buckets + 1);
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t row = 0; row < step->rows; row++)
-            bucket[row] +=
-                step->columns.items[columns[i]].block[row] * writer->header.multipliers[columns[i]];
-    for (uint32_t row = 0; row < step->rows; row++)
-        starts[bucket[row] = index_bucket(bucket[row], table.shift)]++;
+    for (uint32_t row = 0; row < step->rows; row++) {
+        uint32_t values[INDEX_MAX_COLUMNS];
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = step->columns.items[columns[i]].block[row];
+        uint32_t hash = index_hash(writer->header.multipliers, values, count);
+        bucket[row] = index_bucket(hash, table.shift);
+        starts[bucket[row]]++;
+    }
     for (size_t b = 0; b < buckets; b++)
         starts[b + 1] += starts[b];
     for (uint32_t row = step->rows; row-- > 0;)
@@ -150,9 +153,14 @@ static void put_groups(struct writer *writer)
     writer->header.groups = here(writer);
     for (const struct fusion_group *group = fusion->groups.items;
          group && group != fusion->groups.items + fusion->groups.count; group++) {
-        struct index_group record = {offset, (uint32_t)group->steps.count,
-                                     (uint32_t)fusion->primary_count + group->first_backup,
-                                     group->loose};
+        struct index_group record = {.first = group->first,
+                                     .count = group->count,
+                                     .first_backup =
+                                         (uint32_t)fusion->primary_count + group->first_backup,
+                                     .backup_count = group->backup_count,
+                                     .steps = offset,
+                                     .step_count = (uint32_t)group->steps.count,
+                                     .loose = group->loose};
         put_records(writer, &record, 1, sizeof record);
         offset += record.step_count * (uint32_t)sizeof(struct index_step);
     }
@@ -170,6 +178,9 @@ void fusion_write_index(const struct fusion *fusion, bool big_endian, struct tex
 
     put_records(&writer, &writer.header, 1, sizeof writer.header);
     put_groups(&writer);
+    if (fusion->groups.count == 0 && fusion->primary_count >= INDEX_BLOCK)
+        writer.header.largest_states =
+            put_numbers(&writer, fusion->largest_states, fusion->primary_count, 4);
     uint32_t end = put_records(&writer, &writer.header, 1, sizeof writer.header);
     text_append(out, writer.bytes.bytes + end, sizeof writer.header);
     text_append(out, writer.bytes.bytes + sizeof writer.header, end - sizeof writer.header);

@@ -4,6 +4,7 @@
  * mean more tables with smaller buckets; the B with the fewest expected steps is taken. */
 #include "fusion/sampling.h"
 
+#include <index_hash.h>
 #include <index_layout.h>
 
 enum {
