@@ -69,7 +69,8 @@ static bool reads_numbers(const struct spec *spec)
     return false;
 }
 
-static void put_symbols(struct text *label, const struct spec *spec, const struct byteset *set)
+static void put_symbols(struct text *label, const struct spec *spec, bool numbers,
+                        const struct byteset *set)
 {
     unsigned count = byteset_count(set);
     if (spec->events.count > 0) {
@@ -77,7 +78,7 @@ static void put_symbols(struct text *label, const struct spec *spec, const struc
             text_printf(label, "%s%s", label->size ? ", " : "", spec->events.items[k].name);
     } else if (count == 256) {
         text_puts(label, "any");
-    } else if (reads_numbers(spec)) {
+    } else if (numbers) {
         put_runs(label, set, true);
     } else if (count == 1) {
         put_byte(label, byteset_next(set, 0));
@@ -94,6 +95,7 @@ struct drawing {
     const struct dfsm *machine;
     const char *const *state_names; /* may be null */
     size_t number;                  /* its place in states[] */
+    bool numbers;                   /* its events are shown as numbers */
 };
 
 static uint8_t report_of(const struct drawing *drawing, size_t edge)
@@ -123,7 +125,7 @@ static void draw_arrows(struct text *out, const struct drawing *drawing, uint32_
         if (machine->next[edge] == state && !report)
             continue;
         struct text label = {0};
-        put_symbols(&label, drawing->spec, &set);
+        put_symbols(&label, drawing->spec, drawing->numbers, &set);
         text_printf(out, "    m%zu_%u -> m%zu_%u [label=\"", drawing->number, state,
                     drawing->number, machine->next[edge]);
         put_escaped(out, label.bytes);
@@ -163,11 +165,13 @@ void dot_write(const struct spec *spec, const struct fusion *fusion, struct text
         machines[i] = i < primaries ? &spec->primaries.items[i].machine
                                     : fusion->backups.items[i - primaries].machine;
 
+    bool numbers = reads_numbers(spec);
     for (size_t i = 0; i < count; i++) {
         if (!machines[i])
             continue;
         const struct primary *primary = i < primaries ? &spec->primaries.items[i] : NULL;
-        struct drawing drawing = {spec, machines[i], primary ? primary->state_names : NULL, i};
+        struct drawing drawing = {spec, machines[i], primary ? primary->state_names : NULL, i,
+                                  numbers && (!primary || primary->state_names)};
         struct text title = {0};
         text_puts(&title, primary ? primary->name : fusion->backups.items[i - primaries].name);
         for (size_t twin = MAX(i + 1, primaries); twin < count; twin++)

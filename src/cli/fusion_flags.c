@@ -20,7 +20,7 @@ const struct cli_option fusion_flag_table[] = {
      "split each backup into machines with N fewer events", 0, 256},
     {"incremental", 0, OPTION_FLAG, FIELD(incremental), NULL, "fuse one primary at a time", 0, 0},
     {"group-states", 0, OPTION_NUMBER, FIELD(group_states), "N",
-     "the most states in a group's product", 1, 1 << 22},
+     "the most states in a group's product", 1, FUSION_MAX_GROUP_STATES},
     {"effort", 0, OPTION_NUMBER, FIELD(effort), "N", "millions of steps for the search for backups",
      1, 4000},
     {0},
@@ -40,8 +40,7 @@ struct machine_list {
 static struct machine_list list_machines(const struct spec *spec)
 {
     struct machine_list list = {0};
-    for (const struct primary *primary = spec->primaries.items;
-         primary && primary != spec->primaries.items + spec->primaries.count; primary++) {
+    vec_each (primary, &spec->primaries) {
         vec_push(&list.machines, &primary->machine);
         vec_push(&list.names, primary->name);
     }

@@ -75,8 +75,7 @@ struct apart apart_new(const struct dfsm *product, const edge_vec *edges, struct
     apart.bits = NEW(uint64_t, states * apart.row_words);
     struct inverse inverse = inverse_new(product);
     u32_vec found = {0};
-    for (const struct edge *edge = edges->items; edge && edge != edges->items + edges->count;
-         edge++)
+    vec_each (edge, edges)
         add_pair(&apart, &found, edge->ends[0], edge->ends[1]);
     int64_t reserve = budget->left / 4;
     for (size_t at = 0; at < found.count && found.count < pairs && budget->left > reserve; at++)

@@ -11,6 +11,7 @@
 enum {
     FUSION_MAX_FAULTS = 32,
     FUSION_MAX_GIVEN = 16,
+    FUSION_MAX_GROUP_STATES = 1 << 21,
 };
 
 /* Zero in any field but the first two means its default. */

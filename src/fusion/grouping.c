@@ -13,6 +13,9 @@ enum {
     GROUP_CELLS = 1 << 19,
     /* Shared out among the primaries, for products that are much larger than their members. */
     GROWTH_CELLS = 1 << 21,
+    /* With FUSION_MAX_GROUP_STATES, what all groups share however high the user sets their limit.
+     * That bounds the memory, and keeps the index within its 32-bit offsets. */
+    RAISED_CELLS = 1 << 27,
     /* Up to this size, a search of the whole product is sure to end within its budget. */
     SMALL_PRODUCT = 1024,
 };
@@ -20,11 +23,14 @@ enum {
 uint32_t grouping_max_states(const struct fusion_task *task, uint32_t first, uint32_t count,
                              uint32_t classes)
 {
-    if (task->options->group_states > 0)
-        return task->options->group_states;
     uint64_t member_states = 0;
     for (uint32_t i = first; i < first + count; i++)
         member_states += task->primaries[i]->states;
+    if (task->options->group_states > 0) {
+        uint64_t most = MIN(FUSION_MAX_GROUP_STATES, RAISED_CELLS / classes);
+        most = MAX(most * count / task->count, 2 * member_states);
+        return (uint32_t)MIN(most, task->options->group_states);
+    }
     uint64_t share = (uint64_t)GROWTH_CELLS * count / task->count / classes;
     return (uint32_t)MIN(MAX(share, 2 * member_states), MIN(GROUP_CELLS / classes, GROUP_STATES));
 }

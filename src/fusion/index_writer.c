@@ -143,16 +143,14 @@ static void put_groups(struct writer *writer)
 {
     const struct fusion *fusion = writer->fusion;
     VEC(struct index_step) steps = {0};
-    for (const struct fusion_group *group = fusion->groups.items;
-         group && group != fusion->groups.items + fusion->groups.count; group++)
+    vec_each (group, &fusion->groups)
         for (size_t s = 0; s < group->steps.count; s++)
             vec_push(&steps, put_step(writer, &group->steps.items[s], s + 1 == group->steps.count));
     uint32_t offset = put_records(writer, steps.items, steps.count, sizeof *steps.items);
     vec_free(&steps);
 
     writer->header.groups = here(writer);
-    for (const struct fusion_group *group = fusion->groups.items;
-         group && group != fusion->groups.items + fusion->groups.count; group++) {
+    vec_each (group, &fusion->groups) {
         struct index_group record = {.first = group->first,
                                      .count = group->count,
                                      .first_backup =

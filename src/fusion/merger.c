@@ -13,8 +13,7 @@ struct merger merger_new(const struct dfsm *product, const edge_vec *edges, stru
                             .blocks = states,
                             .starts = NEW(uint32_t, (size_t)states + 1),
                             .neighbours = NEW(uint32_t, 2 * edges->count)};
-    for (const struct edge *edge = edges->items; edge && edge != edges->items + edges->count;
-         edge++) {
+    vec_each (edge, edges) {
         merger.starts[edge->ends[0]]++;
         merger.starts[edge->ends[1]]++;
     }
@@ -22,8 +21,7 @@ struct merger merger_new(const struct dfsm *product, const edge_vec *edges, stru
         merger.size[s] = 1;
         merger.starts[s + 1] += merger.starts[s];
     }
-    for (const struct edge *edge = edges->items; edge && edge != edges->items + edges->count;
-         edge++) {
+    vec_each (edge, edges) {
         merger.neighbours[--merger.starts[edge->ends[0]]] = edge->ends[1];
         merger.neighbours[--merger.starts[edge->ends[1]]] = edge->ends[0];
     }

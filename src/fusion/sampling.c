@@ -41,8 +41,7 @@ static double mean_bucket(const struct step *step, const struct byteset *sample)
 static double rows_looked_at(const struct step *step, const sample_vec *samples)
 {
     double rows = 0;
-    for (const struct byteset *sample = samples->items;
-         sample && sample != samples->items + samples->count; sample++)
+    vec_each (sample, samples)
         rows += mean_bucket(step, sample);
     return rows;
 }
