@@ -1,8 +1,9 @@
 /* SOURCE on the command line. */
 #include "cli/source_flags.h"
 
+#include "frontend/source.h"
+
 #include <string.h>
-#include <strings.h>
 
 #define FIELD(name) offsetof(struct source_flags, name)
 
@@ -17,12 +18,6 @@ const struct cli_option source_flag_table[] = {
     {0},
 };
 
-static bool is_kiss2(const char *path)
-{
-    const char *extension = strrchr(path, '.');
-    return extension && strcasecmp(extension, ".kiss2") == 0;
-}
-
 bool source_take_operands(struct source_flags *flags, string_vec *operands, struct diag *diag)
 {
     if (flags->source.regexes.count > 0 || flags->source.pattern_lists.count > 0)
@@ -31,8 +26,8 @@ bool source_take_operands(struct source_flags *flags, string_vec *operands, stru
         return diag_error(diag, "nothing to compile: give a .fusm file, .kiss2 files, -e REGEX or "
                                 "-f FILE");
     size_t taken = 1;
-    while (is_kiss2(operands->items[0]) && taken < operands->count &&
-           is_kiss2(operands->items[taken]))
+    while (path_is_kiss2(operands->items[0]) && taken < operands->count &&
+           path_is_kiss2(operands->items[taken]))
         taken++;
     for (size_t i = 0; i < taken; i++)
         vec_push(&flags->source.paths, operands->items[i]);

@@ -1,0 +1,98 @@
+/* The tokens of a spec. The text is valid UTF-8 with LF line ends and without NULs. A token's value
+ * is its place. */
+%option reentrant bison-bridge bison-locations prefix="spec_yy" extra-type="struct spec_reader *"
+%option 8bit nodefault noinput nounput noyywrap never-interactive warn
+
+%{
+#include "spec.tab.h"
+
+#include <string.h>
+
+#define YYSTYPE SPEC_YYSTYPE
+#define YYLTYPE SPEC_YYLTYPE
+#define YY_DECL static int next_token(YYSTYPE *yylval_param, YYLTYPE *yylloc_param, void *yyscanner)
+#define YY_USER_ACTION *yylloc = place_within(yyextra->whole, yytext - yyextra->buffer, yyleng);
+
+#define TOKEN_IF(succeeded, token) ((succeeded) ? (token) : SPEC_YYerror)
+#define REFUSE(message) (error_at(yyextra->messages, *yylloc, message), SPEC_YYerror)
+/* An open string or regex runs to the end of its line, where a semicolon still ends the statement. */
+#define LEAVE_SEMICOLON yyless(yyleng - (yyleng > 1 && yytext[yyleng - 1] == ';'))
+%}
+
+%x ODD_REGEX
+
+WORD    [A-Za-z_][0-9A-Za-z_]*
+CLASS   \[\^?\]?([^\]\\\n]|\\.|\[:\^?[a-z]+:\])*\]
+DIGITS  " "*[0-9]+" "*
+
+%%
+
+[ \t-\r]+|#.*
+
+accept      return ACCEPT;
+as          return AS;
+copies      return COPIES;
+event       return EVENT;
+faults      return FAULTS;
+import      return IMPORT;
+keep        return KEEP;
+key         return KEY;
+let         return LET;
+machine     return MACHINE;
+on          return ON;
+over        return OVER;
+pattern     return PATTERN;
+start       return START;
+{WORD}      return TOKEN_IF(spec_check_word(yyextra, *yylloc), WORD);
+[0-9]+      return TOKEN_IF(spec_check_word(yyextra, *yylloc), NUMBER);
+"->"        return ARROW;
+
+[*+?]|\{({DIGITS}(,({DIGITS}|" "*))?|" "*,{DIGITS})\} return REPEAT;
+"("         return TOKEN_IF(spec_open_group(yyextra, *yylloc), '(');
+")"         yyextra->depth -= yyextra->depth > 0; return ')';
+[;{}]       yyextra->depth = 0; return yytext[0];
+[=,|&~^$-]  return yytext[0];
+
+\"([^"\\\n]|\\.)*\"     return STRING;
+\"([^"\\\n]|\\.)*\\?    LEAVE_SEMICOLON; return REFUSE("this string is not closed on its line");
+
+    /* A slash within a class does not end a regex. If that leaves it open, the first slash does. */
+\/([^/\\\[\n]|\\.|{CLASS})*\/[A-Za-z]*  return REGEX;
+\/                                      BEGIN(ODD_REGEX); yyless(0);
+<ODD_REGEX>\/([^/\\\n]|\\.)*\/[A-Za-z]* |
+<ODD_REGEX>\/([^/\\]|\\.|\\\n)*\/[imsuR]*x[imsuR]* BEGIN(INITIAL); return REGEX;
+<ODD_REGEX>\/([^/\\\n]|\\.)*\\?|.|\n {
+                BEGIN(INITIAL);
+                LEAVE_SEMICOLON;
+                return REFUSE("this regex is not closed on its line; only with flag x may it go on");
+            }
+
+[\xc2-\xf4][\x80-\xbf]+|.   spec_refuse_character(yyextra, *yylloc); return SPEC_YYerror;
+<<EOF>>                     *yylloc = place_within(yyextra->last, place_size(yyextra->last), 0); return SPEC_YYEOF;
+
+%%
+
+int spec_yylex(YYSTYPE *value, YYLTYPE *place, void *scanner)
+{
+    struct spec_reader *reader = yyget_extra(scanner);
+    int token = next_token(value, place, scanner);
+    reader->before_last = reader->last;
+    reader->last = *place;
+    return messages_full(reader->messages) ? SPEC_YYEOF : token;
+}
+
+void spec_run_parser(struct spec_reader *reader)
+{
+    size_t size = place_size(reader->whole);
+    reader->buffer = NEW(char, size + 2);
+    memcpy(reader->buffer, place_text(reader->whole), size);
+    yyscan_t scanner = NULL;
+    if (yylex_init_extra(reader, &scanner) == 0) {
+        yy_scan_buffer(reader->buffer, size + 2, scanner);
+        spec_yyparse(scanner, reader);
+        yylex_destroy(scanner);
+    } else {
+        error_at(reader->messages, NOWHERE, "out of memory");
+    }
+    free(reader->buffer);
+}

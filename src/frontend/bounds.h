@@ -1,0 +1,24 @@
+/* The stated limits. docs/language.md lists them for users. */
+#ifndef FUSM_FRONTEND_BOUNDS_H
+#define FUSM_FRONTEND_BOUNDS_H
+
+enum {
+    MAX_SOURCE_MIB = 16, /* all sources together */
+    MAX_CLASS_MIB = 64,  /* all distinct character classes together */
+    MAX_NAME_SIZE = 255,
+    MAX_NESTING = 1000,
+    MAX_REPEAT = 100000,
+    MAX_EVENTS = 256,
+    MAX_KISS2_INPUTS = 8,
+    DEFAULT_MAX_STATES = 1000000,
+};
+
+/* These grow with --max-states: each is so much for every state that is allowed. */
+enum {
+    PARTS_PER_STATE = 4,         /* of one expression, with its repeats and names written out */
+    CELLS_PER_STATE = 32,        /* 32-bit words while one machine is made */
+    STEPS_PER_STATE = 600,       /* of work on one pattern */
+    TOTAL_CELLS_PER_STATE = 128, /* transitions of all machines together */
+};
+
+#endif

@@ -1,0 +1,102 @@
+/* The limits on states, memory and work, and what is said when one is passed. */
+#include "frontend/builder.h"
+
+#include "frontend/bounds.h"
+
+#include <inttypes.h>
+
+/* A low --max-states limits only the states. */
+static uint64_t scaled(const struct builder *builder, uint64_t per_state)
+{
+    return MAX(builder->options.max_states, DEFAULT_MAX_STATES) * per_state;
+}
+
+struct builder builder_new(struct syntax *syntax, struct loader *loader,
+                           const struct spec_options *options)
+{
+    struct builder builder = {.syntax = syntax,
+                              .messages = syntax->messages,
+                              .loader = loader,
+                              .spec = loader->spec,
+                              .options = *options};
+    if (options->max_states == 0)
+        builder.options.max_states = DEFAULT_MAX_STATES;
+    if (syntax->events > 0)
+        builder.options.lines = builder.options.spans = false;
+    builder.lowering.max_parts = scaled(&builder, PARTS_PER_STATE);
+    return builder;
+}
+
+struct budget builder_budget(struct builder *builder)
+{
+    return (struct budget){builder->options.max_states, scaled(builder, CELLS_PER_STATE),
+                           scaled(builder, STEPS_PER_STATE), &builder->messages->progress};
+}
+
+static const char *describe(struct builder *builder, enum overflow_kind kind)
+{
+    struct arena *arena = &builder->syntax->arena;
+    switch (kind) {
+    case OVERFLOW_STATES:
+        return arena_printf(arena, "it needs more than %" PRIu64 " states",
+                            builder->options.max_states);
+    case OVERFLOW_MEMORY:
+        return arena_printf(arena, "its states need more than %" PRIu64 " MB of memory",
+                            scaled(builder, CELLS_PER_STATE) * sizeof(uint32_t) / 1000000);
+    case OVERFLOW_PARTS:
+        return arena_printf(arena, "written out, it has more than %" PRIu64 " parts",
+                            builder->lowering.max_parts);
+    case OVERFLOW_STEPS:
+        return arena_printf(arena, "its states take more than %" PRIu64 " million steps to find",
+                            scaled(builder, STEPS_PER_STATE) / 1000000);
+    case OVERFLOW_TOTAL:
+        break;
+    }
+    return arena_printf(arena, "with it, all machines have more than %" PRIu64 " transitions",
+                        scaled(builder, TOTAL_CELLS_PER_STATE));
+}
+
+bool builder_refuse(struct builder *builder, const struct declaration *declaration,
+                    struct overflow overflow, bool backwards)
+{
+    struct arena *arena = &builder->syntax->arena;
+    const struct expr *part = lowering_origin(&builder->lowering, overflow.origin);
+    struct place place = declaration->expr ? declaration->expr->place : declaration->place;
+    const char *why = describe(builder, overflow.kind), *subject = "the key";
+    if (declaration->kind != DECLARE_KEY)
+        subject = arena_printf(arena, "%s '%s'", declaration_word(declaration), declaration->name);
+    if (backwards)
+        why = arena_printf(arena, "to find where matches start, %s", why);
+    if (part) {
+        place = part->place;
+        why = place_size(place) > 40 ? arena_printf(arena, "%s, because of this part", why)
+                                     : arena_printf(arena, "%s, because of '%.*s'", why,
+                                                    place_size(place), place_text(place));
+    }
+
+    bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT;
+    if (primary && builder->options.skip_oversized) {
+        notice_at(builder->messages, place, "%s is left out: %s", subject, why);
+        builder->skipped++;
+        return false;
+    }
+    error_at(builder->messages, place, "%s is too large: %s", subject, why);
+    if (part && part->kind == EXPR_REPEAT && overflow.kind != OVERFLOW_PARTS)
+        note_at(builder->messages, NOWHERE,
+                "a machine must keep count for every place where this repeat may have begun; lower "
+                "the count, anchor the pattern, or keep what %s the repeat from matching within it",
+                backwards ? "follows" : "precedes");
+    note_at(builder->messages, NOWHERE, "--max-states raises the limit%s",
+            primary ? ", and --skip-oversized builds the rest without it" : "");
+    return false;
+}
+
+bool builder_admit(struct builder *builder, const struct declaration *declaration,
+                   const struct dfsm *machine)
+{
+    uint64_t cells = builder->cells + (uint64_t)machine->states * machine->classes;
+    if (cells > scaled(builder, TOTAL_CELLS_PER_STATE))
+        return builder_refuse(builder, declaration, (struct overflow){OVERFLOW_TOTAL, 0}, false);
+    builder->cells = cells;
+    return true;
+}

@@ -1,0 +1,33 @@
+/* What the makers of machines share: the checked syntax, the options and the limits. */
+#ifndef FUSM_FRONTEND_BUILDER_H
+#define FUSM_FRONTEND_BUILDER_H
+
+#include "frontend/lower.h"
+#include "frontend/source.h"
+
+struct builder {
+    struct syntax *syntax;
+    struct messages *messages;
+    struct loader *loader;
+    struct spec *spec;
+    struct spec_options options; /* with the default filled in, and as they apply to this spec */
+    struct lowering lowering;
+    uint64_t cells; /* transitions of the machines so far */
+    unsigned skipped;
+};
+
+struct builder builder_new(struct syntax *syntax, struct loader *loader,
+                           const struct spec_options *options);
+/* For the work on one declaration. */
+struct budget builder_budget(struct builder *builder);
+
+/* Says that a declaration passes a limit: as an error or, if it may be left out, as a warning.
+ * `backwards` blames the machine that finds where matches start. Returns false. */
+bool builder_refuse(struct builder *builder, const struct declaration *declaration,
+                    struct overflow overflow, bool backwards);
+
+/* Counts a finished machine towards the limit on all of them, or refuses the declaration. */
+bool builder_admit(struct builder *builder, const struct declaration *declaration,
+                   const struct dfsm *machine);
+
+#endif

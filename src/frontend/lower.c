@@ -1,0 +1,264 @@
+/* Thompson's construction, from the top down: a task joins two states by an expression, and adds no
+ * edge into the first or out of the second. Intersection, difference, complement and large Unicode
+ * classes are pieces. An attempt that lacks some says which, and is repeated once they are made. */
+#include "frontend/lower.h"
+
+#include "automata/byte_classes.h"
+#include "automata/minimise.h"
+
+enum {
+    FEW_RANGES = 4, /* a class of no more needs no piece */
+    STEPS_PER_PART = 8,
+};
+
+struct task {
+    const struct expr *expr;
+    uint32_t from, to;
+    uint32_t origin, copies; /* of the largest repeat around it */
+};
+
+struct attempt {
+    struct lowering *lowering;
+    struct nfa *nfa;
+    bool backwards;
+    VEC(struct task) tasks;
+    u32_vec *wanted; /* gets the pieces that are lacking */
+    uint64_t parts;
+};
+
+/* Numbers start at 1. */
+static uint32_t number_of(struct lowering *lowering, const struct expr *expr)
+{
+    bool added = false;
+    uint32_t number = map_add(&lowering->exprs, (const void *)&expr, sizeof expr, &added);
+    if (added)
+        vec_push(&lowering->pieces, (struct piece){.expr = expr});
+    return number + 1;
+}
+
+const struct expr *lowering_origin(const struct lowering *lowering, uint32_t origin)
+{
+    return origin > 0 ? lowering->pieces.items[origin - 1].expr : NULL;
+}
+
+static void push(struct attempt *a, struct task outer, const struct expr *expr, uint32_t from,
+                 uint32_t to)
+{
+    vec_push(&a->tasks, (struct task){expr, from, to, outer.origin, outer.copies});
+    a->parts++;
+}
+
+static void skip(struct attempt *a, uint32_t from, uint32_t to)
+{
+    nfa_add_assertion(a->nfa, from, to, ASSERT_NOTHING);
+}
+
+/* A state follows each copy. Past the minimum, fewer copies so far leave more choices; with no
+ * maximum, more copies so far do. Either way those states are a family, so that a count such as
+ * .{0,200} costs 200 states and not 2^200. */
+static void add_repeat(struct attempt *a, struct task task)
+{
+    struct repeat_count count = task.expr->count;
+    bool endless = count.max == REPEAT_UNBOUNDED;
+    uint32_t least = MAX(count.min, 1), copies = endless ? least : count.max;
+    if (copies > task.copies && copies > 1) {
+        task.copies = copies;
+        task.origin = number_of(a->lowering, task.expr);
+    }
+    if (count.min == 0)
+        skip(a, task.from, task.to);
+
+    uint32_t first = (uint32_t)a->nfa->states.count, from = task.from;
+    for (uint32_t i = 0; i < copies; i++)
+        nfa_add_state(a->nfa, task.origin);
+    for (uint32_t copy = 1; copy <= copies; copy++) {
+        uint32_t to = endless ? first + copies - copy : first + copy - 1;
+        if (endless || copy >= least)
+            a->nfa->states.items[to].family = endless ? first : first + least - 1;
+        if (copy >= least)
+            skip(a, to, task.to);
+        if (endless && copy == copies) {
+            uint32_t loop = nfa_add_state(a->nfa, task.origin);
+            skip(a, from, loop);
+            skip(a, to, loop);
+            from = loop;
+        }
+        push(a, task, task.expr->left, from, to);
+        from = to;
+    }
+}
+
+static void add_characters(struct attempt *a, struct task task)
+{
+    vec_each (range, task.expr->characters)
+        nfa_add_utf8(a->nfa, task.from, task.to, *range, a->backwards, task.origin);
+}
+
+static void add_piece(struct attempt *a, struct task task)
+{
+    uint32_t number = number_of(a->lowering, task.expr);
+    const struct piece *piece = &a->lowering->pieces.items[number - 1];
+    if (piece->status != PIECE_MADE)
+        vec_push(a->wanted, number);
+    else
+        nfa_embed(a->nfa, &piece->nfa, task.from, task.to, a->backwards,
+                  task.origin == 0 && task.expr->place.source ? number : task.origin);
+}
+
+static void perform(struct attempt *a, struct task task)
+{
+    const struct expr *expr = task.expr;
+    switch (expr->kind) {
+    case EXPR_SYMBOLS:
+        nfa_add_bytes(a->nfa, task.from, task.to, expr->symbols);
+        break;
+    case EXPR_CHARACTERS:
+        if (expr->characters->count <= FEW_RANGES)
+            add_characters(a, task);
+        else
+            add_piece(a, task);
+        break;
+    case EXPR_ASSERT:
+        nfa_add_assertion(a->nfa, task.from, task.to,
+                          a->backwards ? assertion_mirrored(expr->assertion) : expr->assertion);
+        break;
+    case EXPR_EITHER:
+        push(a, task, expr->right, task.from, task.to);
+        push(a, task, expr->left, task.from, task.to);
+        break;
+    case EXPR_TEXT:
+    case EXPR_NAME:
+        push(a, task, expr->left, task.from, task.to);
+        break;
+    case EXPR_SEQUENCE: {
+        uint32_t middle = nfa_add_state(a->nfa, task.origin);
+        push(a, task, a->backwards ? expr->right : expr->left, task.from, middle);
+        push(a, task, a->backwards ? expr->left : expr->right, middle, task.to);
+        break;
+    }
+    case EXPR_REPEAT:
+        add_repeat(a, task);
+        break;
+    case EXPR_BOTH:
+    case EXPR_BUT_NOT:
+    case EXPR_NOT:
+        add_piece(a, task);
+        break;
+    }
+}
+
+static bool run(struct attempt *a, struct budget *budget, struct overflow *overflow)
+{
+    uint64_t size = 0;
+    bool fits = true;
+    while (fits && a->tasks.count > 0) {
+        struct task task = vec_pop(&a->tasks);
+        perform(a, task);
+        size = MAX(a->parts, a->nfa->edges.count);
+        fits = size <= a->lowering->max_parts && size <= budget->steps / STEPS_PER_PART;
+        if (!fits)
+            *overflow = (struct overflow){
+                size > a->lowering->max_parts ? OVERFLOW_PARTS : OVERFLOW_STEPS, task.origin};
+    }
+    budget->steps -= MIN(budget->steps, size * STEPS_PER_PART);
+    vec_free(&a->tasks);
+    return fits;
+}
+
+/* The first tasks of a piece. The complement of x is any text but not x. */
+static void open_piece(struct attempt *a, const struct expr *expr)
+{
+    struct task whole = {expr, NFA_START, NFA_ACCEPT, 0, 0};
+    if (expr->kind == EXPR_CHARACTERS) {
+        add_characters(a, whole);
+    } else if (expr->kind == EXPR_NOT) {
+        struct byteset all = ALL_BYTES;
+        uint32_t loop = nfa_add_state(a->nfa, 0);
+        skip(a, NFA_START, loop);
+        nfa_add_bytes(a->nfa, loop, loop, &all);
+        skip(a, loop, NFA_ACCEPT);
+        push(a, whole, expr->left, NFA_START, NFA_SECOND);
+    } else {
+        push(a, whole, expr->left, NFA_START, NFA_ACCEPT);
+        push(a, whole, expr->right, NFA_START, NFA_SECOND);
+    }
+}
+
+/* Makes the piece, or adds to `wanted` those that must be made before it. */
+static bool try_piece(struct lowering *lowering, uint32_t number, u32_vec *wanted,
+                      struct budget *budget, struct overflow *overflow)
+{
+    const struct expr *expr = lowering_origin(lowering, number);
+    struct nfa nfa = nfa_new();
+    struct attempt attempt = {.lowering = lowering, .nfa = &nfa, .wanted = wanted};
+    size_t waiting = wanted->count;
+    open_piece(&attempt, expr);
+    bool fits = run(&attempt, budget, overflow);
+
+    struct determinise_options options = {
+        .alphabet = ALL_BYTES, .empty_matches = true, .intersect = expr->kind == EXPR_BOTH};
+    struct dfsm acceptor = {0};
+    uint32_t entries[SIDE_COUNT];
+    struct piece *piece = &lowering->pieces.items[number - 1];
+    if (fits && wanted->count == waiting &&
+        (fits = determinise(&nfa, &options, budget, &acceptor, entries, overflow))) {
+        dfsm_minimise_from(&acceptor, entries, SIDE_COUNT);
+        piece->nfa = nfa_of_acceptor(&acceptor, entries);
+        piece->status = PIECE_MADE;
+    }
+    if (!fits && overflow->origin == 0 && expr->place.source)
+        overflow->origin = number;
+    /* Steps may have gone on other parts of the pattern, so that failure is not the piece's own. */
+    if (!fits && overflow->kind != OVERFLOW_STEPS) {
+        piece->status = PIECE_OVERSIZED;
+        piece->overflow = *overflow;
+    }
+    dfsm_free(&acceptor);
+    nfa_free(&nfa);
+    return fits;
+}
+
+static bool make_pieces(struct lowering *lowering, u32_vec *wanted, struct budget *budget,
+                        struct overflow *overflow)
+{
+    while (wanted->count > 0) {
+        const struct piece *piece = &lowering->pieces.items[vec_last(wanted) - 1];
+        if (piece->status == PIECE_OVERSIZED) {
+            *overflow = piece->overflow;
+            return false;
+        }
+        if (piece->status == PIECE_MADE)
+            wanted->count--;
+        else if (!try_piece(lowering, vec_last(wanted), wanted, budget, overflow))
+            return false;
+    }
+    return true;
+}
+
+bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
+           struct budget *budget, struct nfa *nfa, struct overflow *overflow)
+{
+    u32_vec wanted = {0};
+    bool fits = true;
+    for (*nfa = nfa_new();; *nfa = nfa_new()) {
+        struct attempt attempt = {
+            .lowering = lowering, .nfa = nfa, .backwards = backwards, .wanted = &wanted};
+        push(&attempt, (struct task){0}, expr, NFA_START, NFA_ACCEPT);
+        fits = run(&attempt, budget, overflow);
+        if (!fits || wanted.count == 0)
+            break;
+        nfa_free(nfa);
+        if (!(fits = make_pieces(lowering, &wanted, budget, overflow)))
+            break;
+    }
+    vec_free(&wanted);
+    return fits;
+}
+
+void lowering_free(struct lowering *lowering)
+{
+    vec_each (piece, &lowering->pieces)
+        nfa_free(&piece->nfa);
+    vec_free(&lowering->pieces);
+    map_free(&lowering->exprs);
+}

@@ -1,0 +1,38 @@
+/* From expressions to nondeterministic automata. */
+#ifndef FUSM_FRONTEND_LOWER_H
+#define FUSM_FRONTEND_LOWER_H
+
+#include "automata/determinise.h"
+#include "frontend/syntax.h"
+
+/* A part that is made deterministic on its own, once, and copied in wherever it is used. */
+struct piece {
+    const struct expr *expr;
+    enum {
+        PIECE_WANTED,
+        PIECE_MADE,
+        PIECE_OVERSIZED
+    } status;
+    struct nfa nfa;
+    struct overflow overflow;
+};
+
+/* Set `max_parts` in a zeroed one. */
+struct lowering {
+    uint64_t max_parts; /* of one automaton */
+    struct map exprs;   /* gives pieces and origins their numbers */
+    VEC(struct piece) pieces;
+};
+
+/* Makes the automaton of a resolved expression, which the caller frees in any case; with
+ * `backwards`, for text that is read backwards. Returns false, and fills `overflow`, past a limit.
+ */
+bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
+           struct budget *budget, struct nfa *nfa, struct overflow *overflow);
+
+/* The part of an expression that an origin stands for; null for the whole. */
+const struct expr *lowering_origin(const struct lowering *lowering, uint32_t origin);
+
+void lowering_free(struct lowering *lowering);
+
+#endif

@@ -1,0 +1,116 @@
+/* Each machine is made the same way: lower, determinise, put reports on transitions, minimise. */
+#include "frontend/pattern.h"
+
+#include "automata/byte_classes.h"
+#include "automata/minimise.h"
+#include "automata/reports.h"
+#include "frontend/resolve.h"
+
+enum purpose {
+    FOR_STREAM,
+    FOR_LINES,
+    FOR_STARTS,
+    FOR_ENDS, /* of the matches from one start */
+};
+
+struct job {
+    struct builder *builder;
+    const struct declaration *declaration;
+    struct byteset alphabet;
+    struct budget budget;
+};
+
+static struct job job_new(struct builder *builder, const struct declaration *declaration)
+{
+    struct byteset alphabet =
+        declaration->kind == DECLARE_PATTERN ? syntax_alphabet(builder->syntax) : ALL_BYTES;
+    if (declaration->over)
+        alphabet = byteset_intersection(alphabet, *declaration->over->symbols);
+    return (struct job){builder, declaration, alphabet, builder_budget(builder)};
+}
+
+/* `entries` is for FOR_ENDS alone. */
+static bool make(struct job *job, enum purpose purpose, struct dfsm *machine, uint32_t *entries)
+{
+    struct determinise_options options = {.alphabet = job->alphabet,
+                                          .floating = purpose != FOR_ENDS,
+                                          .empty_matches = purpose == FOR_LINES};
+    if (purpose == FOR_LINES)
+        options.alphabet =
+            byteset_intersection(options.alphabet, byteset_complement(byte_range('\n', '\n')));
+
+    struct nfa nfa = {0};
+    struct overflow overflow = {0};
+    bool fits = lower(&job->builder->lowering, job->declaration->expr, purpose == FOR_STARTS,
+                      &job->budget, &nfa, &overflow);
+    if (fits && purpose == FOR_LINES)
+        nfa_accept_early(&nfa);
+    fits = fits && determinise(&nfa, &options, &job->budget, machine, entries, &overflow);
+    nfa_free(&nfa);
+    if (!fits)
+        return builder_refuse(job->builder, job->declaration, overflow, purpose == FOR_STARTS);
+
+    if (dfsm_report_matches(machine, &options.alphabet)) {
+        /* The empty start of each line matches, so nothing after it matters. */
+        dfsm_free(machine);
+        *machine = dfsm_new(1, 1);
+        machine->final[0] = 1;
+    }
+    dfsm_minimise_from(machine, entries, entries ? SIDE_COUNT : 0);
+    if (purpose == FOR_LINES) {
+        dfsm_restart_each_line(machine);
+        dfsm_minimise(machine, NULL);
+    }
+    return builder_admit(job->builder, job->declaration, machine);
+}
+
+static bool make_spans(struct job *job, struct span_machines *spans)
+{
+    uint32_t entries[SIDE_COUNT] = {0};
+    if (!make(job, FOR_ENDS, &spans->forward, entries))
+        return false;
+    for (unsigned byte = 0; byte < 256; byte++)
+        spans->forward_entry[byte] = entries[side_of(byte)];
+    return make(job, FOR_STARTS, &spans->reverse, NULL);
+}
+
+bool build_pattern(struct builder *builder, const struct declaration *pattern,
+                   struct primary *primary)
+{
+    struct job job = job_new(builder, pattern);
+    bool lines = builder->options.lines;
+    if (!make(&job, lines ? FOR_LINES : FOR_STREAM, &primary->machine, NULL))
+        return false;
+    if (!dfsm_ever_reports(&primary->machine))
+        warning_at(builder->messages, pattern->expr->place, "pattern '%s' can never report: %s",
+                   pattern->name,
+                   lines           ? "no single line matches it"
+                   : pattern->over ? "it has no non-empty match within what 'over' lets it see"
+                                   : "it has no non-empty match");
+    if (!builder->options.spans)
+        return true;
+    primary->spans = ARENA_NEW(&builder->spec->arena, struct span_machines, 1);
+    return make_spans(&job, primary->spans);
+}
+
+bool build_event(struct builder *builder, const struct declaration *event, struct dfsm *machine)
+{
+    struct job job = job_new(builder, event);
+    if (!make(&job, FOR_LINES, machine, NULL))
+        return false;
+    if (!dfsm_ever_reports(machine))
+        warning_at(builder->messages, event->expr->place,
+                   "event '%s' can never happen: no single line matches it", event->name);
+    return true;
+}
+
+bool build_key(struct builder *builder, const struct declaration *key, struct span_machines *spans)
+{
+    struct job job = job_new(builder, key);
+    if (!make_spans(&job, spans))
+        return false;
+    if (!dfsm_ever_reports(&spans->reverse))
+        warning_at(builder->messages, key->expr->place,
+                   "no line can have a key: it has no non-empty match");
+    return true;
+}

@@ -1,0 +1,183 @@
+/* A regex's flags, groups, counts, characters and assertions. */
+#include "frontend/regex_reader.h"
+
+#include "frontend/bounds.h"
+
+#include <string.h>
+#include <unistr.h>
+
+/* Saturates, so that a long number fails its range check. */
+static uint32_t read_number(const char *digits, size_t most, unsigned base)
+{
+    static const char values[] = "0123456789abcdef";
+    uint32_t number = 0;
+    for (size_t i = 0; i < most && digits[i] >= '0'; i++) {
+        const char *value = memchr(values, digits[i] | 32, base);
+        if (!value)
+            break;
+        number = MIN(number * base + (uint32_t)(value - values), UINT32_C(1) << 24);
+    }
+    return number;
+}
+
+/* The code of a hexadecimal or octal escape, whose backslash is at `text`. */
+static uint32_t numeric_escape(const char *text)
+{
+    if (text[1] != 'x')
+        return read_number(text + 1, 3, 8);
+    return text[2] == '{' ? read_number(text + 3, SIZE_MAX, 16) : read_number(text + 2, 2, 16);
+}
+
+/* Whether the regex holds something that bytes cannot express. */
+static bool needs_utf8(struct place body)
+{
+    const char *end = place_text(body) + place_size(body);
+    bool quoted = false;
+    for (const char *at = place_text(body); at < end; at++) {
+        if (*at & 0x80)
+            return true;
+        if (*at != '\\' || at + 1 == end || (at[1] & 0x80) || (quoted && at[1] != 'E'))
+            continue;
+        if (at[1] == 'p' || at[1] == 'P' || numeric_escape(at) > 0xff)
+            return true;
+        quoted = *++at == 'Q';
+    }
+    return false;
+}
+
+struct expr *regex_parse(struct syntax *syntax, struct place body, struct place flags)
+{
+    struct regex_reader reader = {.syntax = syntax,
+                                  .messages = syntax->messages,
+                                  .body = body,
+                                  .flags = needs_utf8(body) ? FLAG_UTF8 : 0};
+    bool read = regex_set_flags(&reader, flags) && regex_run_parser(&reader);
+    vec_free(&reader.groups);
+    vec_free(&reader.listed);
+    vec_free(&reader.named);
+    return read ? expr_new(syntax, EXPR_TEXT, body, reader.result, NULL)
+                : expr_broken(syntax, body);
+}
+
+bool regex_read_count(struct messages *messages, struct place place, struct repeat_count *count)
+{
+    const char *text = place_text(place);
+    if (*text != '{') {
+        *count = (struct repeat_count){*text == '+', *text == '?' ? 1 : REPEAT_UNBOUNDED};
+        return true;
+    }
+    const char *first = text + 1 + strspn(text + 1, " "), *mark = text + strcspn(text, ",}");
+    const char *second = *mark == ',' ? mark + 1 + strspn(mark + 1, " ") : first;
+    count->min = read_number(first, SIZE_MAX, 10);
+    count->max = *second == '}' ? REPEAT_UNBOUNDED : read_number(second, SIZE_MAX, 10);
+    if (*first == ',') {
+        int size = (int)strspn(second, "0123456789");
+        return error_at(messages, place,
+                        "a count without a minimum is a repeat to some engines and plain text to "
+                        "others; write {0,%.*s} to repeat, or \\{ for a brace",
+                        size, second);
+    }
+    if (count->min > MAX_REPEAT || (count->max > MAX_REPEAT && count->max != REPEAT_UNBOUNDED))
+        return error_at(messages, place, "the limit on a repeat count is %d", MAX_REPEAT);
+    if (count->min > count->max)
+        return error_at(messages, place, "the minimum is above the maximum; did you mean {%u,%u}?",
+                        count->max, count->min);
+    return true;
+}
+
+bool regex_set_flags(struct regex_reader *reader, struct place letters)
+{
+    static const char known[] = "imsxuRU"; /* in the order of their bits */
+    bool clearing = false;
+    for (int i = 0; i < place_size(letters); i++) {
+        char letter = place_text(letters)[i];
+        if (letter == '-' && !clearing && i + 1 < place_size(letters)) {
+            clearing = true;
+            continue;
+        }
+        const char *found = strchr(known, letter);
+        if (!found)
+            return error_at(reader->messages, place_within(letters, i, 1),
+                            "unknown flag '%c'; the flags are i, m, s, x, u and R", letter);
+        unsigned bit = 1u << (found - known);
+        reader->flags = clearing ? reader->flags & ~bit : reader->flags | bit;
+    }
+    return true;
+}
+
+bool regex_open_group(struct regex_reader *reader, struct place opening)
+{
+    if (reader->groups.count == MAX_NESTING)
+        return error_at(reader->messages, opening, "the limit on nesting is %d groups",
+                        MAX_NESTING);
+    vec_push(&reader->groups, (struct regex_group){opening, reader->flags});
+    return true;
+}
+
+bool regex_close_group(struct regex_reader *reader, struct place closing)
+{
+    if (reader->groups.count == 0)
+        return error_at(reader->messages, closing,
+                        "this ')' closes no group; write \\) for a parenthesis");
+    reader->flags = vec_pop(&reader->groups).outer_flags;
+    return true;
+}
+
+bool regex_end(struct regex_reader *reader)
+{
+    return reader->groups.count == 0 ||
+           error_at(reader->messages, vec_last(&reader->groups).opening,
+                    "this '(' is never closed; add ')', or write \\( for a parenthesis");
+}
+
+bool regex_read_character(struct regex_reader *reader, struct place place, bool escape,
+                          struct regex_character *character)
+{
+    static const char letters[] = "afnrtv", controls[] = "\a\f\n\r\t\v";
+    const char *text = place_text(place), *letter = escape ? strchr(letters, text[1]) : NULL;
+    bool utf8 = reader->flags & FLAG_UTF8;
+    uint32_t code = 0;
+    if (letter)
+        code = (uint32_t)controls[letter - letters];
+    else if (escape && strchr("x01234567", text[1]))
+        code = numeric_escape(text);
+    else if (u8_mbtouc(&code, (const uint8_t *)text + escape, place_size(place) - escape) > 1 &&
+             !utf8)
+        code = LAST_CODE_POINT;
+
+    *character = (struct regex_character){code, reader->flags};
+    if (code > LAST_CODE_POINT || (code >= 0xd800 && code <= 0xdfff))
+        return error_at(reader->messages, place, "this is no character: %s",
+                        code > LAST_CODE_POINT ? "the last is \\x{10FFFF}"
+                                               : "surrogates have no UTF-8");
+    return utf8 || code <= 0xff ||
+           error_at(reader->messages, place, "this is not one byte, and flag u is off here");
+}
+
+static uint32_t line_start(unsigned flags)
+{
+    uint32_t plain = assertion_between(1 << SIDE_EDGE | 1 << SIDE_LF, ANY_SIDE);
+    uint32_t after_cr = assertion_between(1 << SIDE_CR, ANY_SIDE & ~(1 << SIDE_LF));
+    return flags & FLAG_CRLF ? plain | after_cr : plain;
+}
+
+static uint32_t line_end(unsigned flags)
+{
+    if (!(flags & FLAG_CRLF))
+        return assertion_between(ANY_SIDE, 1 << SIDE_EDGE | 1 << SIDE_LF);
+    return assertion_between(ANY_SIDE, 1 << SIDE_EDGE | 1 << SIDE_CR) |
+           assertion_between(ANY_SIDE & ~(1 << SIDE_CR), 1 << SIDE_LF);
+}
+
+struct expr *regex_assertion(struct regex_reader *reader, char letter)
+{
+    const unsigned word = 1 << SIDE_WORD, other = ANY_SIDE & ~word;
+    uint32_t boundary = assertion_between(word, other) | assertion_between(other, word);
+    bool lines = reader->flags & FLAG_MULTILINE;
+    uint32_t assertion = letter == 'b' ? boundary : ASSERT_NOTHING & ~boundary;
+    if (letter == '^' || letter == 'A')
+        assertion = letter == '^' && lines ? line_start(reader->flags) : ASSERT_START;
+    if (letter == '$' || letter == 'z')
+        assertion = letter == '$' && lines ? line_end(reader->flags) : ASSERT_END;
+    return expr_assert(reader->syntax, assertion);
+}

@@ -1,0 +1,89 @@
+/* What the actions of grammar/regex.l and grammar/regex.y call. The lexer follows the flags and
+ * hands them on in its tokens, so the parser's look-ahead cannot put them out of step. A function
+ * that can fail returns false or null after its message, and that ends the parse. */
+#ifndef FUSM_FRONTEND_REGEX_READER_H
+#define FUSM_FRONTEND_REGEX_READER_H
+
+#include "frontend/regex.h"
+
+enum regex_flag {
+    FLAG_CASELESS = 1,
+    FLAG_MULTILINE = 2,
+    FLAG_DOT_ALL = 4,
+    FLAG_SPACED = 8,
+    FLAG_UTF8 = 16,
+    FLAG_CRLF = 32,
+    FLAG_UNGREEDY = 64, /* which changes no match's end */
+};
+
+struct regex_group {
+    struct place opening;
+    unsigned outer_flags;
+};
+
+struct regex_character {
+    uint32_t code;
+    unsigned flags;
+};
+
+struct regex_reader {
+    struct syntax *syntax;
+    struct messages *messages;
+    struct place body;
+    char *buffer; /* the lexer's copy of the body */
+    unsigned flags;
+    VEC(struct regex_group) groups; /* that are open */
+
+    /* The class that is being read. Named classes come already folded. */
+    struct place class_opening;
+    charset listed, named;
+    unsigned range_step; /* 1 after a character that may begin a range, 2 after its dash */
+
+    struct expr *result;
+};
+
+/* Defined with the lexer. */
+bool regex_run_parser(struct regex_reader *reader);
+
+/* `letters` is like "i" or "i-sm". */
+bool regex_set_flags(struct regex_reader *reader, struct place letters);
+bool regex_open_group(struct regex_reader *reader, struct place opening);
+bool regex_close_group(struct regex_reader *reader, struct place closing);
+bool regex_end(struct regex_reader *reader);
+
+/* Of a literal character, or an escape that stands for one. */
+bool regex_read_character(struct regex_reader *reader, struct place place, bool escape,
+                          struct regex_character *character);
+/* `letter` is one of ^ $ A z b B. */
+struct expr *regex_assertion(struct regex_reader *reader, char letter);
+struct expr *regex_dot(struct regex_reader *reader);
+struct expr *regex_literal(struct regex_reader *reader, struct place place,
+                           struct regex_character character);
+
+/* Each adds to the class that is being read. A named class is like \d, \p{Greek} or [:alpha:]. */
+bool regex_add_range(struct regex_reader *reader, struct place place, struct regex_character low,
+                     struct regex_character high);
+bool regex_add_named(struct regex_reader *reader, struct place place, unsigned flags);
+/* Ends that class. */
+struct expr *regex_class(struct regex_reader *reader, struct place place, unsigned flags,
+                         bool negated);
+
+/* Syntax of other engines, and plain mistakes. */
+enum regex_refusal {
+    REFUSE_BACK_REFERENCE,
+    REFUSE_LOOK_AHEAD,
+    REFUSE_LOOK_BEHIND,
+    REFUSE_ATOMIC_GROUP,
+    REFUSE_RECURSION,
+    REFUSE_GROUP,
+    REFUSE_NOTHING_TO_REPEAT,
+    REFUSE_SECOND_REPEAT,
+    REFUSE_ESCAPE,
+    REFUSE_OPEN_CLASS,
+    REFUSE_CLASS_IN_RANGE,
+};
+
+void regex_refuse(struct regex_reader *reader, struct place place, enum regex_refusal refusal);
+void regex_check_class(struct regex_reader *reader, struct place place);
+
+#endif

@@ -1,0 +1,49 @@
+/* Reading a spec: what the actions of grammar/spec.l and grammar/spec.y call. The parse goes on
+ * after an error, with a broken expression in the place of what was wrong. */
+#ifndef FUSM_FRONTEND_SPEC_READER_H
+#define FUSM_FRONTEND_SPEC_READER_H
+
+#include "frontend/syntax.h"
+
+/* Adds a spec's declarations to the syntax. Errors are counted in its messages. */
+void spec_parse(struct syntax *syntax, const struct source *source);
+
+struct spec_reader {
+    struct syntax *syntax;
+    struct messages *messages;
+    struct place whole;
+    char *buffer;                   /* the lexer's copy of the text */
+    struct place last, before_last; /* the newest two tokens */
+    unsigned depth;                 /* of parentheses */
+};
+
+/* Defined with the lexer. */
+void spec_run_parser(struct spec_reader *reader);
+
+bool spec_check_word(struct spec_reader *reader, struct place word);
+bool spec_open_group(struct spec_reader *reader, struct place opening);
+void spec_refuse_character(struct spec_reader *reader, struct place character);
+/* `expected` names the tokens that could have come, as the grammar spells them. */
+void spec_syntax_error(struct spec_reader *reader, struct place found, const char *const *expected,
+                       size_t count);
+
+void spec_set(struct spec_reader *reader, struct setting *setting, struct place keyword,
+              struct place number);
+void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct place name,
+                  struct expr *expr, struct expr *over);
+/* `name` may be NOWHERE. */
+void spec_import(struct spec_reader *reader, struct place path, struct place name);
+
+/* These three serve the machine that was declared last. */
+struct machine_syntax *spec_machine(struct spec_reader *reader);
+void spec_start(struct spec_reader *reader, struct place state);
+void spec_transition(struct spec_reader *reader, struct place from, struct place to,
+                     struct expr *on);
+
+struct expr *spec_regex(struct spec_reader *reader, struct place token);
+struct expr *spec_string(struct spec_reader *reader, struct place token);
+struct expr *spec_anchor(struct spec_reader *reader, struct place token, uint32_t assertion);
+struct expr *spec_repeat(struct spec_reader *reader, struct place place, struct expr *body,
+                         struct place count);
+
+#endif

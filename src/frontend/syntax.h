@@ -1,0 +1,122 @@
+/* The syntax tree. Expressions share parts, so they form a graph; no pass recurses over it. */
+#ifndef FUSM_FRONTEND_SYNTAX_H
+#define FUSM_FRONTEND_SYNTAX_H
+
+#include "frontend/message.h"
+#include "frontend/unicode.h"
+
+#define REPEAT_UNBOUNDED UINT32_MAX
+
+enum expr_kind {
+    EXPR_SYMBOLS,    /* one byte, or one event, of `symbols` */
+    EXPR_CHARACTERS, /* the UTF-8 of one of `characters` */
+    EXPR_ASSERT,     /* nothing, where `assertion` holds */
+    EXPR_TEXT,       /* `left`, which a regex or a string gave */
+    EXPR_NAME,       /* `left`, once names are resolved */
+    EXPR_REPEAT,     /* `left`, `count` times */
+    EXPR_SEQUENCE,
+    EXPR_EITHER,
+    EXPR_BOTH,
+    EXPR_BUT_NOT,
+    EXPR_NOT,
+};
+
+/* What an expression reads, as a set of bits. */
+enum {
+    READS_TEXT = 1,
+    READS_EVENTS = 2,
+};
+
+struct repeat_count {
+    uint32_t min, max;
+};
+
+struct expr {
+    enum expr_kind kind;
+    uint8_t visit;      /* the resolver's mark */
+    uint8_t reads;      /* set by the resolver */
+    bool broken;        /* an error has been given for it, or for a part of it */
+    struct place place; /* none for the first three kinds, which are shared */
+    struct expr *left, *right;
+    /* The resolver also sets this for any expression that just chooses among single symbols. */
+    const struct byteset *symbols;
+    union {
+        const charset *characters;
+        uint32_t assertion;
+        struct repeat_count count;
+    };
+};
+
+struct transition {
+    struct place from, to;
+    struct expr *on;
+    bool on_other; /* set by the resolver */
+};
+
+typedef VEC(struct place) place_vec;
+
+struct machine_syntax {
+    struct place start;
+    place_vec accepting;
+    VEC(struct transition) transitions;
+    bool keep;
+};
+
+enum declaration_kind {
+    DECLARE_LET,
+    DECLARE_PATTERN,
+    DECLARE_MACHINE,
+    DECLARE_IMPORT,
+    DECLARE_EVENT,
+    DECLARE_KEY,
+};
+
+struct declaration {
+    enum declaration_kind kind;
+    const char *name;
+    struct place place;       /* of the name, or of what stands for it */
+    struct expr *expr, *over; /* each null if there is none */
+    struct machine_syntax machine;
+    const char *path; /* of an import */
+};
+
+struct setting {
+    struct place place; /* none if the spec is silent */
+    uint32_t value;
+};
+
+/* Set `messages` in a zeroed one. It owns all else that it points to. */
+struct syntax {
+    struct messages *messages;
+    struct arena arena;
+    VEC(struct declaration) declarations;
+    struct setting faults, copies;
+    struct place end; /* of the spec */
+    unsigned events;  /* set by the resolver */
+
+    struct unicode unicode;
+    struct map leaf_keys;
+    VEC(struct expr *) leaves; /* by key */
+};
+
+struct expr *expr_new(struct syntax *syntax, enum expr_kind kind, struct place place,
+                      struct expr *left, struct expr *right);
+struct expr *expr_repeat(struct syntax *syntax, struct place place, struct expr *body,
+                         struct repeat_count count);
+struct expr *expr_symbols(struct syntax *syntax, struct byteset set);
+/* Of a tidy set: of code points if `utf8`, and otherwise of bytes. */
+struct expr *expr_characters(struct syntax *syntax, const charset *set, bool utf8);
+struct expr *expr_assert(struct syntax *syntax, uint32_t assertion);
+/* Just these bytes, in order. */
+struct expr *expr_bytes(struct syntax *syntax, struct place place, const char *bytes, size_t size);
+/* Stands in for what could not be read, so that no further errors come of it. */
+struct expr *expr_broken(struct syntax *syntax, struct place place);
+
+/* The text of a place, as a string that lives as long as the syntax. */
+const char *syntax_string(struct syntax *syntax, struct place place);
+/* "pattern", "machine" and so on. */
+const char *declaration_word(const struct declaration *declaration);
+
+void syntax_free(struct syntax *syntax);
+
+#endif
