@@ -1,0 +1,93 @@
+/* Every kernel, in each variant that this CPU can run, against the interpreter. */
+#include "fenced.h"
+#include "harness.h"
+#include "samples.h"
+#include "texts.h"
+
+#include <string.h>
+
+static void each_sample_gets_its_kernel(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < sample_count; i++) {
+        struct text source = sample_text(&samples[i]);
+        struct subject subject = subject_of(source.bytes);
+        struct backend_input input = subject_input(&subject, "avx512");
+        input.triple = "x86_64-linux-gnu";
+        size_t count = 0;
+        const struct backend_pass *passes = backend_describe(&input, &subject.spec.arena, &count);
+        if (strcmp(passes[0].kernel, samples[i].kernel) != 0)
+            fail_msg("%s gets %s, not %s", samples[i].spec, passes[0].kernel, samples[i].kernel);
+        size_t scanned = 0;
+        for (size_t pass = 0; pass < count; pass++)
+            scanned += passes[pass].primary_count;
+        assert_int_equal(scanned, subject.spec.primaries.count);
+        subject_free(&subject);
+        text_free(&source);
+    }
+}
+
+static void each_variant_agrees_with_the_interpreter(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < sample_count; i++) {
+        struct random random = {i};
+        struct text source = sample_text(&samples[i]);
+        struct subject subject = subject_of(source.bytes);
+        /* Where several passes share a long buffer, it is cut into slices of 128 KiB. */
+        struct text text = text_for_spec(&subject.spec, samples[i].words ? 60000 : 300000, &random);
+        for (size_t cpu = 0; cpu < subject_cpu_count; cpu++)
+            if (subject_jit(&subject, subject_cpus[cpu]) &&
+                subject_compare(&subject, &text, &random) == 0)
+                assert_string_equal(samples[i].kernel, "skip");
+        text_free(&text);
+        subject_free(&subject);
+        text_free(&source);
+    }
+}
+
+/* Each length up to a few vectors, with the match at each place in it, and against both fences. */
+static void a_match_is_found_wherever_it_lies(void **state)
+{
+    (void)state;
+    static const char word[] = "jackdawsphinx";
+    for (size_t i = 0; i < 3; i++) {
+        static const struct sample crowds[] = {{"", "pattern it = \"jackdawsphinx\";", 0, 0},
+                                               {"", "pattern it = \"jackdawsphinx\";", 20, 5},
+                                               {"", "pattern it = \"jackdawsphinx\";", 150, 12}};
+        struct text source = sample_text(&crowds[i]);
+        struct subject subject = subject_of(source.bytes);
+        fusm_state *states = NEW(fusm_state, subject_machines(&subject));
+        end_vec *ends = NEW(end_vec, subject_machines(&subject));
+        for (size_t cpu = 0; cpu < subject_cpu_count; cpu++) {
+            if (!subject_jit(&subject, subject_cpus[cpu]))
+                continue;
+            for (size_t size = strlen(word); size < 220; size++)
+                for (size_t end = strlen(word); end <= size; end++) {
+                    char text[220];
+                    memset(text, '~', size);
+                    memcpy(text + end - strlen(word), word, sizeof word - 1);
+                    fusm_reset(subject.matcher, states);
+                    const void *data = fenced_copy(text, size, (size + end) % 2);
+                    fusm_feed(subject.matcher, states, 0, data, size, collect_end, ends);
+                    assert_int_equal(ends[0].count, 1);
+                    assert_int_equal(vec_pop(&ends[0]), end);
+                }
+        }
+        vec_free(&ends[0]);
+        free(ends);
+        free(states);
+        subject_free(&subject);
+        text_free(&source);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_sample_gets_its_kernel),
+        cmocka_unit_test(each_variant_agrees_with_the_interpreter),
+        cmocka_unit_test(a_match_is_found_wherever_it_lies),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,13 @@
+/* Random text that makes a spec's machines work. */
+#ifndef FUSM_TESTS_BACKEND_TEXTS_H
+#define FUSM_TESTS_BACKEND_TEXTS_H
+
+#include "frontend/spec.h"
+#include "support/random.h"
+#include "support/text.h"
+
+/* Stretches of several kinds: dull ones that a kernel skips, matches and near misses, crowds of
+ * them that make it give up skipping, and noise over all bytes. The caller frees it. */
+struct text text_for_spec(const struct spec *spec, size_t size, struct random *random);
+
+#endif
