@@ -113,6 +113,12 @@ static uint32_t probe(const struct search *search, const struct index_table *tab
 static uint32_t decode_step(struct search *search, uint32_t link, uint32_t output)
 {
     const struct index_step *step = search->step;
+    /* A backup that is the product names the row, if it has survived and does not lie. */
+    if (search->is_last && step->key != INDEX_NONE && !step->linked) {
+        uint32_t row = search->states[search->group->first_backup + step->key];
+        if (row < step->rows && machines_cost(search, row) <= search->m->faults)
+            return row;
+    }
     uint32_t column = 0;
     search->lost = 0;
     for (; column < step->inputs; column++)
@@ -191,17 +197,19 @@ static int decode_group(struct search *search, uint32_t *rows)
 }
 
 static void repair_group(const fusm_matcher *m, const struct index_group *group,
-                         const uint32_t *rows, fusm_state *states)
+                         const uint32_t *rows, fusm_state *restrict states)
 {
     const struct index_step *steps = index_at(m->index, group->steps);
     for (uint32_t s = 0; s < group->step_count; s++) {
         const struct index_step *step = &steps[s];
         for (uint32_t i = 0; i < step->inputs; i++)
             states[step->first + i] = index_input(m->index, step, rows[s], i);
-        fusm_index_encode_copies(m, states, step->first, step->inputs);
-        for (uint32_t i = 0; i < step->outputs && s + 1 == group->step_count; i++)
-            states[group->first_backup + i] = index_outputs(m->index, step, rows[s])[i];
     }
+    uint32_t last = group->step_count - 1;
+    const uint32_t *outputs = index_outputs(m->index, &steps[last], rows[last]);
+    for (uint32_t i = 0; i < group->backup_count; i++)
+        states[group->first_backup + i] = outputs[i];
+    fusm_index_encode_copies(m, states, group->first, group->count);
 }
 
 fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)

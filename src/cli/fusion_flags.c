@@ -63,7 +63,8 @@ static bool same_events(const struct spec *a, const struct spec *b)
 
 static bool load_given(struct fusion_flags *flags, const struct spec *spec, struct diag *diag)
 {
-    struct spec_source source = {.paths = flags->backup_paths};
+    struct spec_source source = {
+        .paths = flags->backup_paths, .files = flags->files, .file_count = flags->file_count};
     struct spec_options options = {.lines = flags->reading.lines,
                                    .max_states = flags->reading.max_states};
     if (!spec_load(&flags->given, &source, &options, diag))

@@ -12,8 +12,10 @@ struct fusion_flags {
     uint64_t delta_states, delta_events, decompose, group_states, effort;
     bool incremental;
     string_vec backup_paths;
-    /* Not an option: how the primaries were read, and so how the backups' files are. */
+    /* Not options: how the primaries were read, and so how the backups' files are. */
     struct spec_options reading;
+    const struct spec_file *files; /* as in spec_source */
+    size_t file_count;
     struct spec given; /* the machines in those files */
 };
 

@@ -6,11 +6,12 @@
 
 #include <index_hash.h>
 #include <index_layout.h>
+#include <limits.h>
 
 enum {
     MOST_TABLES = 36,
     MOST_ENTRIES = 1 << 22, /* in all of a step's tables, unless the fewest tables need more */
-    GOOD_BUCKET = 4,
+    GOOD_BUCKET = 8,
 };
 
 /* A primary's column is faulty only if the vote among its copies fails, which takes more of the
@@ -101,6 +102,28 @@ static void choose_bands(const struct byteset *bands, unsigned count, unsigned w
                      samples);
 }
 
+/* Puts first the samples that leave out columns which all earlier ones have, so that a single lie
+ * is avoided after few tables. */
+static void spread_out(sample_vec *samples)
+{
+    struct byteset in_all = byteset_complement((struct byteset){{0}});
+    for (size_t placed = 0; placed < samples->count; placed++) {
+        size_t best = placed;
+        unsigned fewest = UINT_MAX;
+        for (size_t t = placed; t < samples->count; t++) {
+            struct byteset left = byteset_intersection(in_all, samples->items[t]);
+            if (byteset_count(&left) < fewest) {
+                fewest = byteset_count(&left);
+                best = t;
+            }
+        }
+        struct byteset chosen = samples->items[best];
+        samples->items[best] = samples->items[placed];
+        samples->items[placed] = chosen;
+        in_all = byteset_intersection(in_all, chosen);
+    }
+}
+
 sample_vec sampling_choose(const struct step *step, unsigned faults, unsigned copies)
 {
     unsigned faulty = faulty_columns(step, faults, copies);
@@ -118,6 +141,7 @@ sample_vec sampling_choose(const struct step *step, unsigned faults, unsigned co
         double rows = rows_looked_at(step, &samples);
         if (rows < least) {
             vec_free(&best);
+            spread_out(&samples);
             best = samples;
             least = rows;
         } else {

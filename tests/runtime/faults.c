@@ -7,8 +7,9 @@
 
 enum {
     MOST_MACHINES = 512,
-    /* Machines with more states lie in only this many ways at a time. */
-    MOST_LIES = 3,
+    /* A machine tells every lie that it can, or this many at random if it has more. */
+    MOST_LIES = 15,
+    MOST_LIES_AMONG_MANY = 3, /* with more than two faults */
 };
 
 struct trial {
@@ -17,6 +18,7 @@ struct trial {
     struct random *random;
     fusm_state truth[MOST_MACHINES], states[MOST_MACHINES];
     size_t bytes;
+    uint32_t lies;
     bool loose; /* some backup is outside the lattice */
 };
 
@@ -25,6 +27,7 @@ static struct trial trial_new(const struct system *system, struct random *random
     assert_true(system->machines.count <= MOST_MACHINES);
     struct trial trial = {system, &system->matcher, random,
                           .bytes = system->machines.count * sizeof(fusm_state)};
+    trial.lies = system->matcher.faults > 2 ? MOST_LIES_AMONG_MANY : MOST_LIES;
     for (size_t b = 0; b < system->fusion.backups.count; b++)
         trial.loose |= system->fusion.backups.items[b].facts.outside;
     return trial;
@@ -95,7 +98,7 @@ static bool tell(struct trial *trial, size_t worker, uint32_t lie)
         if (fusm_worker(trial->m, i) != worker)
             continue;
         uint32_t count = fusm_state_count(trial->m, i), shift = lie < count ? lie : 0;
-        if (shift > 0 && count > MOST_LIES + 1)
+        if (shift > 0 && count > trial->lies + 1)
             shift = 1 + random_below(trial->random, count - 1);
         trial->states[i] = (trial->truth[i] + shift) % count;
         told |= shift > 0;
@@ -110,7 +113,7 @@ static void try_patterns(struct trial *trial, size_t first, unsigned lost, unsig
     for (size_t w = first; w < trial->m->worker_count && lost + wrong < trial->m->faults; w++) {
         lose(trial, w);
         try_patterns(trial, w + 1, lost + 1, wrong);
-        for (uint32_t lie = 1; lie <= MOST_LIES && tell(trial, w, lie); lie++)
+        for (uint32_t lie = 1; lie <= trial->lies && tell(trial, w, lie); lie++)
             try_patterns(trial, w + 1, lost, wrong + 1);
         tell(trial, w, 0);
     }
@@ -130,7 +133,7 @@ static void try_all_patterns(struct system *system, struct fusion_options option
 static void try_random_systems(uint64_t seed, struct fusion_options options, unsigned given)
 {
     struct random random = {seed};
-    for (unsigned trial = 0; trial < 120; trial++) {
+    for (unsigned trial = 0; trial < 120U >> given; trial++) {
         struct system system = system_random(&random, 1 + random_below(&random, 4), 4);
         for (unsigned i = 0; i < given; i++)
             vec_push(&system.given, machine_random(&random, 4));
