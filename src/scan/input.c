@@ -1,5 +1,6 @@
 /* Reading in blocks. UTF-8 and plain bytes are read straight into the buffer that is scanned, which
- * is small enough to stay in the cache; only a line that a read has cut is ever moved. */
+ * is small enough to stay in the cache; only a line that a read has cut is ever moved. That copy
+ * costs less than mapping the pages would, and a file that shrinks simply ends early. */
 #include "scan/input.h"
 
 #include "support/vec.h"

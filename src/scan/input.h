@@ -5,7 +5,7 @@
 #include "support/diag.h"
 #include "support/encoding.h"
 
-#define INPUT_BLOCK_SIZE ((size_t)128 << 10)
+#define INPUT_BLOCK_SIZE ((size_t)256 << 10)
 /* The longest line that INPUT_LINES holds. */
 #define INPUT_MAX_LINE ((size_t)1 << 30)
 

@@ -1,0 +1,1 @@
+fusm_benchmark(events SOURCES events.c)

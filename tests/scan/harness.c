@@ -1,0 +1,87 @@
+/* Running scans, and comparing their rows. */
+#include "scan/harness.h"
+
+#include "scan/keys.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+const char *write_text(const char *name, const char *text)
+{
+    return write_scratch(name, text, strlen(text));
+}
+
+void assert_same_rows(const struct text *got, const struct text *expected)
+{
+    size_t at = 0, row = 0;
+    for (; at < MIN(got->size, expected->size) && got->bytes[at] == expected->bytes[at]; at++)
+        row = got->bytes[at] == '\n' ? at + 1 : row;
+    if (at < MAX(got->size, expected->size))
+        fail_msg("the rows differ from byte %zu on\ngot:\n%.200s\nexpected:\n%.200s", row,
+                 row < got->size ? got->bytes + row : "",
+                 row < expected->size ? expected->bytes + row : "");
+}
+
+void expect_message(const char *command, int status, const char *rows, const char *message)
+{
+    struct run_result result = run_shell("%s", command);
+    const char *said = message ? strstr(result.err.bytes, message) : NULL;
+    bool as_expected = message ? said && !strstr(said + 1, message) : result.err.size == 0;
+    if (result.status != status || !as_expected)
+        fail_msg("%s\nended with %d and said: %s", command, result.status, result.err.bytes);
+    assert_string_equal(result.out.bytes, rows);
+    run_result_free(&result);
+}
+
+void expect_rows(const char *command, int status, const char *rows)
+{
+    expect_message(command, status, rows, NULL);
+}
+
+void compile_spec(struct compiled *compiled, const char *path, struct spec_options options)
+{
+    struct diag diag = {0};
+    compiled->compilation = compilation_new();
+    compiled->compilation.source.options = options;
+    vec_push(&compiled->compilation.source.source.paths, path);
+    if (!compile(&compiled->compilation, &diag))
+        fail_msg("cannot compile:\n%s", read_file(path).bytes);
+    struct backend_input input = compilation_input(&compiled->compilation);
+    compiled->jit = backend_jit(&input, BACKEND_FEED, &diag);
+    assert_non_null(compiled->jit);
+    compiled->matcher = backend_jit_matcher(compiled->jit);
+}
+
+void compiled_free(struct compiled *compiled)
+{
+    backend_jit_free(compiled->jit);
+    compilation_free(&compiled->compilation);
+}
+
+enum scan_result scan_bytes(const struct compiled *compiled, struct scan_options options,
+                            const void *bytes, size_t size, struct text *rows)
+{
+    const char *input = write_scratch("input", bytes, size), *output = scratch_path("rows");
+    string_vec paths = {.items = &input, .count = 1};
+    options.max_keys = KEYS_DEFAULT_LIMIT;
+    fflush(stdout);
+    int usual = dup(STDOUT_FILENO), file = open(output, O_WRONLY | O_CREAT | O_TRUNC, 0600);
+    assert_true(usual >= 0 && file >= 0);
+    dup2(file, STDOUT_FILENO);
+    enum scan_result result = scan_files(compiled->matcher, &options, &paths, &(struct diag){0});
+    dup2(usual, STDOUT_FILENO);
+    close(usual);
+    close(file);
+    struct text printed = read_file(output);
+    text_append(rows, printed.bytes, printed.size);
+    text_free(&printed);
+    return result;
+}
+
+void append_random(struct text *text, struct random *random, const char *alphabet, size_t size)
+{
+    uint32_t letters = (uint32_t)strlen(alphabet);
+    text_puts(text, "");
+    for (size_t i = 0; i < size; i++)
+        text_append(text, alphabet + random_below(random, letters), 1);
+}

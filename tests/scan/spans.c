@@ -1,0 +1,176 @@
+/* Leftmost-longest spans: against grep -oE, and for the work that a long line takes. */
+#include "scan/harness.h"
+
+#include <fusm_span.h>
+
+/* Each pattern's rows from `fusm scan` equal those of grep. */
+static void compare_with_grep(const struct text *patterns, const char *input)
+{
+    write_scratch("patterns", patterns->bytes, patterns->size);
+    struct run_result ours =
+        run_shell("fusm scan --lines --only-matching -f patterns '%s' > rows &&"
+                  " sort -s -k 2.2,2n rows",
+                  input);
+    struct run_result theirs =
+        run_shell("tr -d '\\r' < '%s' > plain; n=0; while IFS= read -r regex; do n=$((n + 1))\n"
+                  "  LC_ALL=C grep -anoE -e \"$regex\" plain | LC_ALL=C sed \"s/:/\\tp$n\\t/\"\n"
+                  "done < patterns",
+                  input);
+    assert_int_equal(ours.status, 0);
+    assert_true(theirs.out.size > 0);
+    assert_same_rows(&ours.out, &theirs.out);
+    run_result_free(&ours);
+    run_result_free(&theirs);
+}
+
+static void append_regex(struct text *text, struct random *random, unsigned depth)
+{
+    static const char *const atoms[] = {"a", "b", "c", "[ab]", ".", " ", "[^a]"};
+    static const char *const repeats[] = {"", "", "", "*", "+", "?", "{2}", "{1,3}"};
+    for (unsigned parts = 1 + random_below(random, 3); parts > 0; parts--) {
+        if (depth > 0 && random_below(random, 3) == 0) {
+            text_puts(text, "(");
+            append_regex(text, random, depth - 1);
+            text_puts(text, "|");
+            append_regex(text, random, depth - 1);
+            text_puts(text, ")");
+        } else {
+            text_puts(text, atoms[random_below(random, COUNT_OF(atoms))]);
+        }
+        text_puts(text, repeats[random_below(random, COUNT_OF(repeats))]);
+    }
+}
+
+static void random_regexes_agree_with_grep(void **state)
+{
+    (void)state;
+    struct random random = {5};
+    struct text patterns = {0}, input = {0};
+    text_puts(&patterns, "^a+\nb+$\n^.*$\n\\bab*\\b\n\\Bb+\na|ab|abc\n(^| )c+( |$)\n");
+    for (size_t i = 0; i < 50; i++) {
+        append_regex(&patterns, &random, 1);
+        text_puts(&patterns, "\n");
+    }
+    append_random(&input, &random, "aaaabbbbccc  \n", 3000);
+    append_random(&input, &random, "aabbc ", 500);
+    compare_with_grep(&patterns, write_text("input", input.bytes));
+    text_free(&patterns);
+    text_free(&input);
+}
+
+/* Long enough to be searched in parts, with matches and failed runs that cross them. */
+static void long_lines_agree_with_grep(void **state)
+{
+    (void)state;
+    struct random random = {6};
+    struct text patterns = {0}, input = {0};
+    text_puts(&patterns, "\\bab+\\b\nx[^x]*y\nab|a[^x]{0,3}c[abc]*y\n^[^y]*\n[^y]*$\nc(...)*x\n");
+    for (size_t i = 0; i < 12; i++) {
+        append_random(&input, &random, i % 3 ? "aabbc " : "abc", random_below(&random, 4000));
+        append_random(&input, &random, "xy", 1);
+    }
+    compare_with_grep(&patterns, write_text("input", input.bytes));
+    text_free(&patterns);
+    text_free(&input);
+}
+
+static void real_logs_agree_with_grep(void **state)
+{
+    (void)state;
+    struct text patterns = {0};
+    const char *logs[] = {shared_path("logs/OpenSSH_2k.log"), shared_path("logs/HDFS_2k.log")};
+    text_puts(&patterns, "[0-9]+\\.[0-9]+\\.[0-9]+\\.[0-9]+\nblk_-?[0-9]+\n\\b[a-z]+$\n"
+                         "user|user [a-z]+|size [0-9]+\n");
+    for (size_t i = 0; i < COUNT_OF(logs); i++)
+        compare_with_grep(&patterns, logs[i]);
+    text_free(&patterns);
+}
+
+static void offsets_counts_and_machines(void **state)
+{
+    (void)state;
+    write_text("mixed.fusm", "pattern number = /\\d+/;\n"
+                             "machine bang { start a; accept b; a -> b on \"!\"; }\n");
+    write_text("input", "none\n12 and 345!\r\n");
+    expect_rows("fusm scan mixed.fusm --lines --only-matching --json input", 0,
+                "{\"line\":2,\"name\":\"number\",\"start\":0,\"end\":2,\"text\":\"12\"}\n"
+                "{\"line\":2,\"name\":\"number\",\"start\":7,\"end\":10,\"text\":\"345\"}\n"
+                "{\"line\":2,\"name\":\"bang\",\"text\":\"12 and 345!\"}\n");
+    expect_rows("fusm scan mixed.fusm --lines --only-matching --count input", 0,
+                "number\t2\nbang\t1\n");
+}
+
+/* ---- Work, measured in the bytes that the scanners are given ---- */
+
+static struct fusm_span_scanner real;
+static size_t bytes_scanned;
+
+static size_t counted_reverse(const void *tables, const uint8_t *line, size_t from, size_t to,
+                              fusm_state *state, uint8_t *starts)
+{
+    bytes_scanned += to - from;
+    return real.reverse(tables, line, from, to, state, starts);
+}
+
+static size_t counted_forward(const void *tables, const uint8_t *line, size_t size, size_t from,
+                              size_t to, fusm_state *state)
+{
+    bytes_scanned += to - from;
+    return real.forward(tables, line, size, from, to, state);
+}
+
+static int expect_next_byte(void *user, size_t primary, fusm_span span)
+{
+    size_t *count = user;
+    (void)primary;
+    assert_true(span.start == *count && span.end == ++*count);
+    return 0;
+}
+
+static int stop(void *user, size_t primary, fusm_span span)
+{
+    (void)primary;
+    *(fusm_span *)user = span;
+    return 1;
+}
+
+static void a_huge_line_takes_linear_work(void **state)
+{
+    (void)state;
+    struct compiled compiled;
+    compile_spec(&compiled, write_text("hard.fusm", "pattern hard = /a|(aaa)*b/;"),
+                 (struct spec_options){.spans = true});
+    fusm_matcher counting = *compiled.matcher;
+    real = counting.spans->patterns[0];
+    struct fusm_span_scanner scanner = {counted_reverse, counted_forward, real.tables};
+    counting.spans = &(struct fusm_span_table){.patterns = &scanner};
+
+    size_t size = 1100000, count = 0;
+    char *line = memset(NEW(char, size), 'a', size);
+    assert_int_equal(fusm_each_span(&counting, 0, line, size, expect_next_byte, &count), FUSM_OK);
+    assert_int_equal(count, size);
+    assert_in_range(bytes_scanned, size, 400 * size);
+
+    fusm_span first = {0};
+    line[999] = 'b';
+    assert_int_equal(fusm_each_span(&counting, 0, line, size, stop, &first), FUSM_STOPPED);
+    assert_true(first.start == 0 && first.end == 1000);
+    assert_int_equal(fusm_each_span(&counting, 0, NULL, 0, stop, &first), FUSM_OK);
+    assert_int_equal(fusm_each_span(&counting, 1, line, size, stop, &first), FUSM_INVALID);
+    counting.spans = NULL;
+    assert_int_equal(fusm_each_span(&counting, 0, line, size, stop, &first), FUSM_INVALID);
+    free(line);
+    compiled_free(&compiled);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_regexes_agree_with_grep),
+        cmocka_unit_test(long_lines_agree_with_grep),
+        cmocka_unit_test(real_logs_agree_with_grep),
+        cmocka_unit_test(offsets_counts_and_machines),
+        cmocka_unit_test(a_huge_line_takes_linear_work),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
