@@ -1,8 +1,8 @@
 /* fusm scan: compiles SOURCE in memory and runs it over files. */
 #include "cli/compile.h"
+#include "cli/scanning.h"
 #include "scan/interrupt.h"
 #include "scan/keys.h"
-#include "scan/scan.h"
 
 #include <signal.h>
 
@@ -26,17 +26,6 @@ static const struct cli_option scan_table[] = {
     {0},
 };
 
-static bool looks_ahead(const void *context, size_t primary, fusm_state state)
-{
-    const struct dfsm *machine = &((const struct spec *)context)->primaries.items[primary].machine;
-    if (state >= machine->states || machine->final[state])
-        return true;
-    for (uint32_t byte_class = 0; byte_class < machine->classes; byte_class++)
-        if (machine->report[dfsm_edge(machine, state, byte_class)] & DFSM_REPORT_BEFORE)
-            return true;
-    return false;
-}
-
 static bool check_flags(const struct scan_options *options, struct diag *diag)
 {
     if (options->only_matching && !options->lines)
@@ -54,12 +43,7 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
     options->lines = false;
     if (options->only_matching)
         return diag_error(diag, "--only-matching does not apply to a spec with events");
-    for (size_t i = 0; i < spec->events.count; i++)
-        if (spec->events.items[i].machine)
-            return true;
-    return diag_error(diag,
-                      "no event has a regex, so no line can be one; write event %s = /REGEX/;",
-                      spec->events.items[0].name);
+    return scanning_check_events(spec, diag);
 }
 
 /* Between lines every line machine is at its start, so there is no state for backups to guard. */
@@ -75,25 +59,22 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
         return false;
     if (options->lines && protection->faults == OPTION_UNSET && protection->copies == OPTION_UNSET)
         protection->faults = protection->copies = 0;
+    protection->reading = source->options;
     return fusion_flags_apply(protection, &compilation->spec, &compilation->fusion, diag);
 }
 
 static int scan_compiled(const struct compilation *compilation, struct scan_options *options,
                          const string_vec *paths, struct diag *diag)
 {
-    static const int statuses[] = {[SCAN_MATCHED] = EXIT_OK,
-                                   [SCAN_NOT_MATCHED] = EXIT_NO_MATCH,
-                                   [SCAN_FAILED] = EXIT_BAD_INPUT,
-                                   [SCAN_UNRECOVERABLE] = EXIT_UNRECOVERABLE};
     struct backend_input input = compilation_input(compilation);
     struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, diag);
     if (!jit)
         return EXIT_BAD_INPUT;
-    options->looks_ahead = looks_ahead;
+    options->looks_ahead = scanning_looks_ahead;
     options->context = &compilation->spec;
     enum scan_result result = scan_files(backend_jit_matcher(jit), options, paths, diag);
     backend_jit_free(jit);
-    return statuses[result];
+    return scanning_exit_status(result);
 }
 
 static int run_scan(int argc, char **argv, struct diag *diag);
