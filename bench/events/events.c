@@ -38,8 +38,9 @@ static struct cost measure(const char *path, const char *flags)
     double *seconds = NEW(double, options.repeats);
     struct cost cost = {0};
     for (unsigned i = 0; i < options.repeats; i++) {
-        struct bench_run run = bench_shell("exec fusm scan '%s' '%s' %s",
-                                           bench_source_path("examples/events/ssh.fusm"), path, flags);
+        struct bench_run run =
+            bench_shell("exec fusm scan '%s' '%s' %s",
+                        bench_source_path("examples/events/ssh.fusm"), path, flags);
         if (run.status > 1)
             bench_fail("fusm scan ended with status %d", run.status);
         seconds[i] = run.seconds;
@@ -63,9 +64,9 @@ static int format_address(char *address, size_t size, uint32_t number)
 static struct text made_log(size_t lines)
 {
     static const char *const messages[] = {
-        "Failed password for root from",      "Failed password for invalid user admin from",
-        "Failed password for deploy from",    "Accepted publickey for deploy from",
-        "Received disconnect from",           "Did not receive identification string from",
+        "Failed password for root from",   "Failed password for invalid user admin from",
+        "Failed password for deploy from", "Accepted publickey for deploy from",
+        "Received disconnect from",        "Did not receive identification string from",
     };
     struct random random = {1};
     struct text log = {0};
@@ -121,7 +122,8 @@ static double write_key_log(const char *path, uint32_t keys)
     for (size_t round = 0; round < ROUNDS; round++)
         for (uint32_t i = 0; i < keys; i++) {
             char address[16];
-            key_bytes += format_address(address, sizeof address, (uint32_t)(i * scatter[round] % keys));
+            key_bytes +=
+                format_address(address, sizeof address, (uint32_t)(i * scatter[round] % keys));
             fprintf(file, "Failed password for root from %s\n", address);
         }
     if (ferror(file) || fclose(file) != 0)

@@ -1,5 +1,6 @@
 /* A mail server's view of smtp.fusm: it keeps states for each session and feeds them events of its
- * own. Here the sessions are replayed from standard input, a line each: number, command, reply code.
+ * own. Here the sessions are replayed from standard input, a line each: number, command, reply
+ * code.
  *
  *     fusm build smtp.fusm -o smtp.o --header smtp.h
  *     cc smtp.c smtp.o -lfusm -o smtp
@@ -21,12 +22,12 @@ static int event_of(const char *command, long reply)
         const char *command;
         int event;
     } commands[] = {
-        {"HELO", SMTP_EVENT_HELO}, {"EHLO", SMTP_EVENT_HELO}, {"MAIL", SMTP_EVENT_MAIL},
-        {"RCPT", SMTP_EVENT_RCPT}, {"DATA", SMTP_EVENT_DATA}, {"RSET", SMTP_EVENT_RSET},
-        {"QUIT", SMTP_EVENT_QUIT},
+        {"HELO", smtp_event_helo}, {"EHLO", smtp_event_helo}, {"MAIL", smtp_event_mail},
+        {"RCPT", smtp_event_rcpt}, {"DATA", smtp_event_data}, {"RSET", smtp_event_rset},
+        {"QUIT", smtp_event_quit},
     };
     if (strcmp(command, "RCPT") == 0 && reply == 550)
-        return SMTP_EVENT_BAD_RCPT;
+        return smtp_event_bad_rcpt;
     for (size_t i = 0; i < sizeof commands / sizeof commands[0]; i++)
         if (strcmp(command, commands[i].command) == 0)
             return commands[i].event;

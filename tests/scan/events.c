@@ -147,8 +147,10 @@ static struct text random_log(struct random *random)
 {
     struct text log = {0};
     for (size_t i = 0; i < 900; i++) {
-        size_t size = i == 450 ? 40000 : random_below(random, 14);
-        append_random(&log, random, "xxyyz k k012", size);
+        append_random(&log, random, "xxyyz k k012", i == 450 ? 40000 : random_below(random, 10));
+        /* Few keys, so that each has a long history. */
+        text_puts(&log, random_below(random, 4) ? " k1 " : "");
+        append_random(&log, random, "xxyz k0", random_below(random, 5));
         text_puts(&log, i == 899 ? "x" : random_below(random, 3) ? "\n" : "\r\n");
     }
     return log;
@@ -159,7 +161,6 @@ static void random_streams_agree_with_the_naive_twin(void **state)
     (void)state;
     static const char *const keys[] = {"k[0-9]+", NULL, "[0-9]|[0-9] k|k[01]$", "\\bk[0-9k]"};
     static const char *const events[] = {"xy|zz", "^y|x$", "z.*x|^$", "k", NULL};
-    size_t row_bytes = 0;
     for (uint64_t seed = 0; seed < 8; seed++) {
         struct random random = {seed};
         struct arena arena = {0};
@@ -183,7 +184,9 @@ static void random_streams_agree_with_the_naive_twin(void **state)
         }
         struct compiled compiled;
         compile_spec(&compiled, write_text("random.fusm", source.bytes), (struct spec_options){0});
+        size_t row_bytes = 0;
         compare_with_naive(&compiled, &spec, &log, &row_bytes);
+        assert_true(row_bytes > 100);
         struct classifying run = {compiled.matcher, &log, 0};
         assert_int_equal(
             fusm_classify_lines(run.matcher, log.bytes, log.size, compare_with_one_line, &run),
@@ -194,7 +197,6 @@ static void random_streams_agree_with_the_naive_twin(void **state)
         text_free(&log);
         arena_free(&arena);
     }
-    assert_true(row_bytes > 10000);
 }
 
 /* ---- The table, and the command line ---- */

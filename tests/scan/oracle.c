@@ -42,7 +42,7 @@ static struct text hyperscan_rows(const char *patterns_path, const char *input_p
     return rows;
 }
 
-#define SORT "sort -k 1,1n -k 2.2,2n"
+#define SORT "sort -k 1,1n -k 2.2b,2n"
 
 static void expect_success(struct run_result result)
 {

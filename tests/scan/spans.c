@@ -9,7 +9,7 @@ static void compare_with_grep(const struct text *patterns, const char *input)
     write_scratch("patterns", patterns->bytes, patterns->size);
     struct run_result ours =
         run_shell("fusm scan --lines --only-matching -f patterns '%s' > rows &&"
-                  " sort -s -k 2.2,2n rows",
+                  " sort -s -k 2.2b,2n rows",
                   input);
     struct run_result theirs =
         run_shell("tr -d '\\r' < '%s' > plain; n=0; while IFS= read -r regex; do n=$((n + 1))\n"

@@ -53,6 +53,7 @@ static void compare_two_runs_with_one(const char *spec, const struct text *input
         assert_same_rows(&rows, &whole);
         text_free(&rows);
     }
+    assert_int_equal(unlink(scratch_path("state")), 0);
     text_free(&whole);
     compiled_free(&compiled);
 }
