@@ -1,0 +1,21 @@
+# Each target is built twice: as a test that replays its corpus and, with FUSM_FUZZ, for libFuzzer.
+option(FUSM_FUZZ "Build the libFuzzer targets; tests/fuzz/run says how" OFF)
+
+foreach(name spec regex kiss2 state)
+    set(sources ${name}.c)
+    set(libraries fusm_frontend)
+    if(name STREQUAL state)
+        list(APPEND libraries fusm_backend fusm_fusion fusm_scan)
+    else()
+        list(APPEND sources load.c)
+    endif()
+
+    fusm_test(fuzz_${name} SOURCES ${sources} replay.c LIBRARIES ${libraries})
+    target_compile_definitions(test_fuzz_${name} PRIVATE CORPUS="${name}")
+    if(FUSM_FUZZ)
+        add_executable(fuzz_${name} ${sources})
+        target_link_libraries(fuzz_${name} PRIVATE ${libraries})
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+        fusm_strict(fuzz_${name})
+    endif()
+endforeach()

@@ -1,0 +1,139 @@
+/* The two loaders of stored states: fusm_load, and the reader of `fusm scan --state` files. Random
+ * bytes never pass a checksum, so each input is also tried with its checksums put right. */
+#include "fuzz.h"
+
+#include "backend/backend.h"
+#include "scan/state_format.h"
+#include "support/hash.h"
+
+#include <endian.h>
+#include <string.h>
+
+enum {
+    MOST_KEYS = 8,
+    RECORD_HEAD = 16, /* the magic, the version and the fingerprint */
+    RECORD_TAIL = 4,  /* the checksum */
+};
+
+static const char *const specs[] = {
+    "faults 2; copies 1; pattern a = /abc/; pattern b = /b+c/; pattern c = /^(00)*/ over /0/;",
+    "key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
+};
+
+/* They live as long as the program. */
+static struct backend_jit *jits[COUNT_OF(specs)];
+
+static struct backend_jit *compile(const char *text)
+{
+    struct spec_file file = {"state.fusm", text, strlen(text)};
+    struct spec_source source = {.paths = {&file.path, 1, 1}, .files = &file, .file_count = 1};
+    struct diag diag = {.stream = stderr};
+    struct spec spec;
+    REQUIRE(spec_load(&spec, &source, &(struct spec_options){0}, &diag));
+    const struct dfsm *machines[3];
+    const char *names[3];
+    for (size_t i = 0; i < spec.primaries.count; i++) {
+        machines[i] = &spec.primaries.items[i].machine;
+        names[i] = spec.primaries.items[i].name;
+    }
+    struct fusion fusion;
+    struct fusion_options options = {.faults = spec.faults, .copies = spec.copies};
+    REQUIRE(fusion_build(&fusion, machines, names, spec.primaries.count, &options, &diag));
+    struct backend_input input = {.spec = &spec, .fusion = &fusion, .symbol = "matcher"};
+    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, &diag);
+    REQUIRE(jit);
+    fusion_free(&fusion);
+    spec_free(&spec);
+    return jit;
+}
+
+/* What loads must pass the check and be saved as the same bytes. What does not changes nothing. */
+static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t size)
+{
+    fusm_state *states = NEW(fusm_state, fusm_machines(matcher));
+    size_t record_size = fusm_save_size(matcher);
+    uint8_t *saved = NEW(uint8_t, record_size);
+    uint64_t offset = 0;
+    if (fusm_load(matcher, states, &offset, data, size) == FUSM_OK) {
+        REQUIRE(fusm_save(matcher, states, offset, saved, record_size) == FUSM_OK);
+        REQUIRE(size >= record_size && memcmp(saved, data, record_size) == 0);
+    } else {
+        for (size_t i = 0; i < fusm_machines(matcher); i++)
+            REQUIRE(states[i] == 0 && offset == 0);
+    }
+    free(saved);
+    free(states);
+}
+
+/* What loads can be written again. What does not gets a message. */
+static void load_file(const fusm_matcher *matcher, const uint8_t *data, size_t size)
+{
+    struct diag diag = {0};
+    struct guard guard = {.matcher = matcher, .diag = &diag};
+    struct stream stream;
+    stream_init(&stream, &guard, MOST_KEYS);
+    bool loaded = state_read(&stream, data, size, "fuzz.state");
+    REQUIRE(loaded == (diag.errors == 0));
+    if (loaded) {
+        char *written = NULL;
+        size_t written_size = 0;
+        FILE *file = open_memstream(&written, &written_size);
+        REQUIRE(file && state_write(&stream, file) && fclose(file) == 0);
+        stream_restart(&stream);
+        REQUIRE(state_read(&stream, written, written_size, "again.state") && diag.warnings == 0);
+        free(written);
+    }
+    stream_free(&stream);
+}
+
+static void put_little_endian(uint8_t *bytes, uint64_t value, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = (uint8_t)(value >> (8 * i));
+}
+
+static uint32_t crc32(const uint8_t *bytes, size_t size)
+{
+    uint32_t crc = UINT32_MAX;
+    for (size_t bit = 0; bit < size * 8; bit++)
+        crc = (crc >> 1) ^ ((crc ^ (bytes[bit / 8] >> (bit % 8))) & 1 ? 0xedb88320 : 0);
+    return ~crc;
+}
+
+/* Makes each record in the bytes one of this matcher's, and loads it. */
+static void seal_records(const fusm_matcher *matcher, uint8_t *data, size_t size)
+{
+    size_t record_size = fusm_save_size(matcher), covered = record_size - RECORD_TAIL;
+    fusm_state *start = NEW(fusm_state, fusm_machines(matcher));
+    uint8_t *model = NEW(uint8_t, record_size);
+    REQUIRE(fusm_save(matcher, start, 0, model, record_size) == FUSM_OK);
+    REQUIRE(memcmp(model + covered, &(uint32_t){htole32(crc32(model, covered))}, RECORD_TAIL) == 0);
+    for (size_t at = 0; at + record_size <= size; at++)
+        if (memcmp(data + at, model, RECORD_HEAD / 2) == 0) {
+            memcpy(data + at, model, RECORD_HEAD);
+            put_little_endian(data + at + covered, crc32(data + at, covered), RECORD_TAIL);
+            load_record(matcher, data + at, size - at);
+        }
+    free(model);
+    free(start);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
+        if (!jits[i])
+            jits[i] = compile(specs[i]);
+        const fusm_matcher *matcher = backend_jit_matcher(jits[i]);
+        load_record(matcher, data, size);
+        load_file(matcher, data, size);
+        if (size < STATE_CHECKSUM_SIZE)
+            continue;
+        uint8_t *sealed = alloc_copy(data, size, 1);
+        size_t covered = size - STATE_CHECKSUM_SIZE;
+        seal_records(matcher, sealed, size);
+        put_little_endian(sealed + covered, hash_bytes(sealed, covered), STATE_CHECKSUM_SIZE);
+        load_file(matcher, sealed, size);
+        free(sealed);
+    }
+    return 0;
+}
