@@ -67,6 +67,7 @@ start       return START;
                 return REFUSE("this regex is not closed on its line; only with flag x may it go on");
             }
 
+'[^'\n]*'                   return REFUSE("a string stands between double quotes");
 [\xc2-\xf4][\x80-\xbf]+|.   spec_refuse_character(yyextra, *yylloc); return SPEC_YYerror;
 <<EOF>>                     *yylloc = place_within(yyextra->last, place_size(yyextra->last), 0); return SPEC_YYEOF;
 

@@ -1,4 +1,5 @@
-/* The spec language. After a syntax error the parser goes on behind the next semicolon. */
+/* The spec language. After a syntax error the parser goes on at the next statement or, in a
+ * machine, behind the next semicolon. */
 %require "3.6"
 %define api.prefix {spec_yy}
 %define api.pure full
@@ -27,7 +28,6 @@ int spec_yylex(SPEC_YYSTYPE *value, struct place *place, void *scanner);
     ((whole) = YYRHSLOC(parts, count),                                                             \
      (whole).begin = (count) ? YYRHSLOC(parts, 1).begin : (whole).end)
 #define NODE(kind, place, left, right) expr_new(reader->syntax, kind, place, left, right)
-#define BROKEN(place) expr_broken(reader->syntax, place)
 
 /* Syntax errors go to yyreport_syntax_error, so this one is a full stack. */
 static void yyerror(const struct place *place, void *scanner, struct spec_reader *reader,
@@ -62,18 +62,18 @@ statement:
   | KEY choice ';'                  { spec_declare(reader, DECLARE_KEY, @1, $2, NULL); }
   | IMPORT STRING ';'               { spec_import(reader, @2, NOWHERE); }
   | IMPORT STRING AS name ';'       { spec_import(reader, @2, @4); }
-  | machine_head clauses '}'
+  | machine_head clauses '}'        { spec_end_machine(reader); }
   | machine_head clauses error '}'  { yyerrok; }
-  | ';'
-  | error ';'                       { yyerrok; }
+  | ';'                             { yyerrok; }
+  | error
 
 definition:
     '=' choice ';'                  { $$ = $2; }
-  | error ';'                       { $$ = BROKEN(@$); yyerrok; }
+  | error                           { $$ = expr_broken(reader->syntax, @1); }
 
 machine_head:
-    MACHINE name '{'                { spec_declare(reader, DECLARE_MACHINE, @2, NULL, NULL); }
-  | error '{'                       { spec_declare(reader, DECLARE_MACHINE, @2, NULL, NULL); }
+    MACHINE name '{'                { spec_begin_machine(reader, @2); }
+  | error '{'                       { spec_begin_machine(reader, NOWHERE); }
 
 clauses:
     %empty

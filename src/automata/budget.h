@@ -24,6 +24,11 @@ struct overflow {
     uint32_t origin; /* of the states that did most to cause it; 0 if there is none to blame */
 };
 
+static inline void budget_spend(struct budget *budget, uint64_t steps)
+{
+    budget->steps -= steps < budget->steps ? steps : budget->steps;
+}
+
 /* If not, it sets the kind of `overflow`. */
 static inline bool budget_allows(const struct budget *budget, uint64_t states, uint64_t cells,
                                  uint64_t steps, struct overflow *overflow)

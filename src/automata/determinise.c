@@ -328,7 +328,7 @@ bool determinise(const struct nfa *nfa, const struct determinise_options *option
         if (state % PROGRESS_STRIDE == PROGRESS_STRIDE - 1)
             progress_update(budget->progress, state, 0);
     }
-    budget->steps -= MIN(budget->steps, s.steps);
+    budget_spend(budget, s.steps);
     if (fits) {
         *acceptor = (struct dfsm){.states = map_count(&s.keys),
                                   .classes = s.classes.count,

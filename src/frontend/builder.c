@@ -5,6 +5,11 @@
 
 #include <inttypes.h>
 
+enum {
+    MOST_REFUSED = 2, /* each takes about a second */
+    LONGEST_QUOTE = 40,
+};
+
 /* A low --max-states limits only the states. */
 static uint64_t scaled(const struct builder *builder, uint64_t per_state)
 {
@@ -25,6 +30,13 @@ struct builder builder_new(struct syntax *syntax, struct loader *loader,
         builder.options.lines = builder.options.spans = false;
     builder.lowering.max_parts = scaled(&builder, PARTS_PER_STATE);
     return builder;
+}
+
+bool builder_goes_on(struct builder *builder)
+{
+    if (builder->refused == MOST_REFUSED)
+        note_at(builder->messages, NOWHERE, "what follows it was not tried");
+    return builder->refused < MOST_REFUSED && !messages_full(builder->messages);
 }
 
 struct budget builder_budget(struct builder *builder)
@@ -69,9 +81,10 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
         why = arena_printf(arena, "to find where matches start, %s", why);
     if (part) {
         place = part->place;
-        why = place_size(place) > 40 ? arena_printf(arena, "%s, because of this part", why)
-                                     : arena_printf(arena, "%s, because of '%.*s'", why,
-                                                    place_size(place), place_text(place));
+        why = place_size(place) > LONGEST_QUOTE
+                  ? arena_printf(arena, "%s, because of this part", why)
+                  : arena_printf(arena, "%s, because of '%.*s'", why, place_size(place),
+                                 place_text(place));
     }
 
     bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT;
@@ -80,6 +93,7 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
         builder->skipped++;
         return false;
     }
+    builder->refused++;
     error_at(builder->messages, place, "%s is too large: %s", subject, why);
     if (part && part->kind == EXPR_REPEAT && overflow.kind != OVERFLOW_PARTS)
         note_at(builder->messages, NOWHERE,

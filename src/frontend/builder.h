@@ -13,11 +13,13 @@ struct builder {
     struct spec_options options; /* with the default filled in, and as they apply to this spec */
     struct lowering lowering;
     uint64_t cells; /* transitions of the machines so far */
-    unsigned skipped;
+    unsigned skipped, refused;
 };
 
 struct builder builder_new(struct syntax *syntax, struct loader *loader,
                            const struct spec_options *options);
+/* False after so many errors that the rest is not worth the wait. */
+bool builder_goes_on(struct builder *builder);
 /* For the work on one declaration. */
 struct budget builder_budget(struct builder *builder);
 

@@ -13,6 +13,9 @@ static void add_regex(struct syntax *syntax, size_t number, struct place regex)
                                   .place = regex,
                                   .expr = regex_parse(syntax, regex, NOWHERE)};
     vec_push(&syntax->declarations, pattern);
+    if (pattern.expr->broken && *place_text(regex) == '#')
+        note_at(syntax->messages, NOWHERE,
+                "as for grep, a line that begins with '#' is a regex too");
 }
 
 static void gather_regexes(struct syntax *syntax, struct loader *loader)

@@ -8,13 +8,15 @@
 
 enum {
     FEW_RANGES = 4, /* a class of no more needs no piece */
-    STEPS_PER_PART = 8,
+    STEPS_PER_PART = 16,
+    STEPS_TO_MINIMISE = 16, /* for each transition */
 };
 
 struct task {
     const struct expr *expr;
     uint32_t from, to;
     uint32_t origin, copies; /* of the largest repeat around it */
+    bool in_choice;          /* other tasks may leave `from` */
 };
 
 struct attempt {
@@ -24,6 +26,9 @@ struct attempt {
     VEC(struct task) tasks;
     u32_vec *wanted; /* gets the pieces that are lacking */
     uint64_t parts;
+    VEC(const struct expr *) items; /* of one sequence, last first */
+    struct map prefixes;            /* of a state and a leaf */
+    u32_vec after_prefix;           /* by prefix: the state that the leaf leads to */
 };
 
 /* Numbers start at 1. */
@@ -44,7 +49,7 @@ const struct expr *lowering_origin(const struct lowering *lowering, uint32_t ori
 static void push(struct attempt *a, struct task outer, const struct expr *expr, uint32_t from,
                  uint32_t to)
 {
-    vec_push(&a->tasks, (struct task){expr, from, to, outer.origin, outer.copies});
+    vec_push(&a->tasks, (struct task){expr, from, to, outer.origin, outer.copies, outer.in_choice});
     a->parts++;
 }
 
@@ -88,6 +93,42 @@ static void add_repeat(struct attempt *a, struct task task)
     }
 }
 
+/* The state after `item`, for the rest of a sequence to leave. Choices that begin with the same
+ * leaves share those states, so a long list of words is a trie and its subsets stay small. */
+static uint32_t add_item(struct attempt *a, struct task task, const struct expr *item,
+                         uint32_t from)
+{
+    if (task.in_choice && !item->left) {
+        uintptr_t key[] = {from, (uintptr_t)item};
+        uint32_t prefix = map_add(&a->prefixes, key, sizeof key, NULL);
+        if (prefix < a->after_prefix.count) {
+            a->parts++;
+            return a->after_prefix.items[prefix];
+        }
+        vec_push(&a->after_prefix, (uint32_t)a->nfa->states.count);
+    }
+    uint32_t to = nfa_add_state(a->nfa, task.origin);
+    push(a, task, item, from, to);
+    return to;
+}
+
+static void add_sequence(struct attempt *a, struct task task)
+{
+    const struct expr *rest = task.expr;
+    for (a->items.count = 0; rest->kind == EXPR_SEQUENCE; rest = rest->left)
+        vec_push(&a->items, rest->right);
+    vec_push(&a->items, rest);
+
+    uint32_t from = task.from;
+    for (size_t i = 0, last = a->items.count - 1; i <= last; i++) {
+        const struct expr *item = a->items.items[a->backwards ? i : last - i];
+        if (i < last)
+            from = add_item(a, task, item, from);
+        else
+            push(a, task, item, from, task.to);
+    }
+}
+
 static void add_characters(struct attempt *a, struct task task)
 {
     vec_each (range, task.expr->characters)
@@ -98,9 +139,10 @@ static void add_piece(struct attempt *a, struct task task)
 {
     uint32_t number = number_of(a->lowering, task.expr);
     const struct piece *piece = &a->lowering->pieces.items[number - 1];
+    a->parts += piece->nfa.edges.count;
     if (piece->status != PIECE_MADE)
         vec_push(a->wanted, number);
-    else
+    else if (a->parts <= a->lowering->max_parts)
         nfa_embed(a->nfa, &piece->nfa, task.from, task.to, a->backwards,
                   task.origin == 0 && task.expr->place.source ? number : task.origin);
 }
@@ -123,6 +165,7 @@ static void perform(struct attempt *a, struct task task)
                           a->backwards ? assertion_mirrored(expr->assertion) : expr->assertion);
         break;
     case EXPR_EITHER:
+        task.in_choice = true;
         push(a, task, expr->right, task.from, task.to);
         push(a, task, expr->left, task.from, task.to);
         break;
@@ -130,12 +173,9 @@ static void perform(struct attempt *a, struct task task)
     case EXPR_NAME:
         push(a, task, expr->left, task.from, task.to);
         break;
-    case EXPR_SEQUENCE: {
-        uint32_t middle = nfa_add_state(a->nfa, task.origin);
-        push(a, task, a->backwards ? expr->right : expr->left, task.from, middle);
-        push(a, task, a->backwards ? expr->left : expr->right, middle, task.to);
+    case EXPR_SEQUENCE:
+        add_sequence(a, task);
         break;
-    }
     case EXPR_REPEAT:
         add_repeat(a, task);
         break;
@@ -160,15 +200,18 @@ static bool run(struct attempt *a, struct budget *budget, struct overflow *overf
             *overflow = (struct overflow){
                 size > a->lowering->max_parts ? OVERFLOW_PARTS : OVERFLOW_STEPS, task.origin};
     }
-    budget->steps -= MIN(budget->steps, size * STEPS_PER_PART);
+    budget_spend(budget, size * STEPS_PER_PART);
     vec_free(&a->tasks);
+    vec_free(&a->items);
+    map_free(&a->prefixes);
+    vec_free(&a->after_prefix);
     return fits;
 }
 
 /* The first tasks of a piece. The complement of x is any text but not x. */
 static void open_piece(struct attempt *a, const struct expr *expr)
 {
-    struct task whole = {expr, NFA_START, NFA_ACCEPT, 0, 0};
+    struct task whole = {expr, NFA_START, NFA_ACCEPT, 0, 0, false};
     if (expr->kind == EXPR_CHARACTERS) {
         add_characters(a, whole);
     } else if (expr->kind == EXPR_NOT) {
@@ -202,9 +245,11 @@ static bool try_piece(struct lowering *lowering, uint32_t number, u32_vec *wante
     struct piece *piece = &lowering->pieces.items[number - 1];
     if (fits && wanted->count == waiting &&
         (fits = determinise(&nfa, &options, budget, &acceptor, entries, overflow))) {
+        budget_spend(budget, (uint64_t)acceptor.states * acceptor.classes * STEPS_TO_MINIMISE);
         dfsm_minimise_from(&acceptor, entries, SIDE_COUNT);
         piece->nfa = nfa_of_acceptor(&acceptor, entries);
         piece->status = PIECE_MADE;
+        lowering->kept_parts += piece->nfa.edges.count;
     }
     if (!fits && overflow->origin == 0 && expr->place.source)
         overflow->origin = number;
@@ -238,6 +283,8 @@ static bool make_pieces(struct lowering *lowering, u32_vec *wanted, struct budge
 bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
            struct budget *budget, struct nfa *nfa, struct overflow *overflow)
 {
+    if (lowering->kept_parts > lowering->max_parts)
+        lowering_free(lowering);
     u32_vec wanted = {0};
     bool fits = true;
     for (*nfa = nfa_new();; *nfa = nfa_new()) {
@@ -261,4 +308,5 @@ void lowering_free(struct lowering *lowering)
         nfa_free(&piece->nfa);
     vec_free(&lowering->pieces);
     map_free(&lowering->exprs);
+    lowering->kept_parts = 0;
 }

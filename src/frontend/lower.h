@@ -19,8 +19,9 @@ struct piece {
 
 /* Set `max_parts` in a zeroed one. */
 struct lowering {
-    uint64_t max_parts; /* of one automaton */
-    struct map exprs;   /* gives pieces and origins their numbers */
+    uint64_t max_parts;  /* of one automaton */
+    uint64_t kept_parts; /* of the pieces, which are all dropped when they have more */
+    struct map exprs;    /* gives pieces and origins their numbers */
     VEC(struct piece) pieces;
 };
 
@@ -30,7 +31,8 @@ struct lowering {
 bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
            struct budget *budget, struct nfa *nfa, struct overflow *overflow);
 
-/* The part of an expression that an origin stands for; null for the whole. */
+/* The part of an expression that an origin stands for; null for the whole. An origin is good until
+ * the next call of `lower`. */
 const struct expr *lowering_origin(const struct lowering *lowering, uint32_t origin);
 
 void lowering_free(struct lowering *lowering);

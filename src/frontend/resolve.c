@@ -54,7 +54,7 @@ static void declare(struct resolver *r, const struct declaration *declaration)
     if (declaration->kind == DECLARE_KEY) {
         first = r->key;
         r->key = first ? first : declaration;
-    } else if (strcmp(declaration->name, "{") != 0) { /* a machine whose head was wrong */
+    } else if (declaration->name) {
         bool added = false;
         uint32_t number = map_add(&r->names, declaration->name, strlen(declaration->name), &added);
         struct expr *meaning = declaration->over ? NULL : declaration->expr;
@@ -200,28 +200,29 @@ static bool check(struct resolver *r, struct expr *expr, unsigned allowed)
     return false;
 }
 
-static void check_symbols(struct resolver *r, struct expr *expr, unsigned allowed, const char *word)
+static bool check_symbols(struct resolver *r, struct expr *expr, unsigned allowed, const char *word)
 {
-    if (check(r, expr, allowed) && !expr->symbols)
-        error_at(r->messages, expr->place, "'%s' takes a choice of single %s", word,
-                 allowed == READS_EVENTS ? "events, such as a | b"
-                                         : "bytes, such as \"a\" | \"b\" or /[ab]/");
+    return check(r, expr, allowed) &&
+           (expr->symbols ||
+            error_at(r->messages, expr->place, "'%s' takes a choice of single %s", word,
+                     allowed == READS_EVENTS ? "events, such as a | b"
+                                             : "bytes, such as \"a\" | \"b\" or /[ab]/"));
 }
 
 static void check_declaration(struct resolver *r, struct declaration *declaration)
 {
     unsigned input = r->syntax->events > 0 ? READS_EVENTS : READS_TEXT;
+    unsigned allowed = declaration->kind == DECLARE_LET       ? READS_TEXT | READS_EVENTS
+                       : declaration->kind == DECLARE_PATTERN ? input
+                                                              : READS_TEXT;
     if (declaration->expr)
-        check(r, declaration->expr,
-              declaration->kind == DECLARE_LET       ? READS_TEXT | READS_EVENTS
-              : declaration->kind == DECLARE_PATTERN ? input
-                                                     : READS_TEXT);
+        declaration->broken |= !check(r, declaration->expr, allowed);
     if (declaration->over)
-        check_symbols(r, declaration->over, input, "over");
+        declaration->broken |= !check_symbols(r, declaration->over, input, "over");
     vec_each (transition, &declaration->machine.transitions) {
         transition->on_other = is_built_in(r, transition->on, "other");
         if (!transition->on_other)
-            check_symbols(r, transition->on, input, "on");
+            declaration->broken |= !check_symbols(r, transition->on, input, "on");
     }
 }
 

@@ -5,8 +5,8 @@
 
 #include "frontend/syntax.h"
 
-/* Errors are counted in the syntax's messages. If there are none, the expressions form a graph
- * without cycles, and each `over` and each transition but `on other` has its `symbols`. */
+/* Errors are counted in the syntax's messages. In a declaration that is not broken, the expressions
+ * have no cycle, and each `over` and each transition but `on other` has its `symbols`. */
 void resolve(struct syntax *syntax);
 
 /* What the primaries read: the declared events, or else all bytes. */

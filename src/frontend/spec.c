@@ -76,15 +76,19 @@ static void refuse_nothing(struct builder *builder)
                  spec->files.count > 0 ? spec->files.items[0].path : spec->stem);
 }
 
+/* After an error in the syntax, only tables are built: they are quick, and may hold more errors. */
 static void build(struct syntax *syntax, struct loader *loader, const struct spec_options *options)
 {
     struct builder builder = builder_new(syntax, loader, options);
     struct messages *messages = syntax->messages;
-    for (size_t i = 0; i < syntax->declarations.count && !messages_full(messages); i++) {
+    bool sound = messages->errors == 0;
+    for (size_t i = 0; i < syntax->declarations.count && builder_goes_on(&builder); i++) {
+        const struct declaration *declaration = &syntax->declarations.items[i];
         messages->progress.unit = "declarations";
         progress_update(&messages->progress, i, syntax->declarations.count);
         messages->progress.unit = "states";
-        build_declaration(&builder, &syntax->declarations.items[i]);
+        if (!declaration->broken && (sound || !declaration->expr))
+            build_declaration(&builder, declaration);
     }
     if (messages->errors == 0 && builder.spec->primaries.count == 0)
         refuse_nothing(&builder);
@@ -110,8 +114,7 @@ bool spec_load(struct spec *spec, const struct spec_source *source,
 
     gather(&syntax, &loader);
     resolve(&syntax);
-    if (messages.errors == 0)
-        build(&syntax, &loader, options);
+    build(&syntax, &loader, options);
 
     spec->faults = syntax.faults.value;
     spec->copies = syntax.copies.value;

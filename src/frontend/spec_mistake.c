@@ -59,11 +59,18 @@ static void offer_keywords(struct spec_reader *reader, struct suggestion *sugges
     }
 }
 
-/* In a machine, a misspelt keyword reads as a state, and the error shows one token later. */
+/* In a machine, a misspelt or stray keyword reads as a state, and the error shows one token later.
+ */
 static bool blame_clause(struct spec_reader *reader)
 {
     static const char *const clauses[] = {"'start'", "'accept'", "'keep'"};
+    static const char *const statements[] = {"pattern", "let", "machine", "import"};
     struct suggestion suggestion = {.wrong = syntax_string(reader->syntax, reader->before_last)};
+    for (size_t i = 0; i < COUNT_OF(statements); i++)
+        if (strcmp(suggestion.wrong, statements[i]) == 0)
+            return !error_at(reader->messages, reader->before_last,
+                             "'%s' cannot stand within a machine; is a '}' missing before it?",
+                             suggestion.wrong);
     offer_keywords(reader, &suggestion, (struct expectation){clauses, COUNT_OF(clauses)});
     if (suggestion.best)
         error_at(reader->messages, reader->before_last, "unknown word '%s'%s", suggestion.wrong,

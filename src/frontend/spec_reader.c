@@ -17,6 +17,11 @@ void spec_parse(struct syntax *syntax, const struct source *source)
                                  .last = {source, 0, 0}};
     spec_run_parser(&reader);
     syntax->end = reader.last;
+    struct setting faults = syntax->faults, copies = syntax->copies;
+    if (faults.place.source && copies.value > faults.value && copies.value <= SPEC_MAX_FAULTS) {
+        error_at(reader.messages, copies.place, "there cannot be more copies than faults");
+        note_at(reader.messages, faults.place, "copies are counted within these");
+    }
 }
 
 bool spec_check_word(struct spec_reader *reader, struct place word)
@@ -44,7 +49,7 @@ void spec_set(struct spec_reader *reader, struct setting *setting, struct place 
     if (value > SPEC_MAX_FAULTS)
         error_at(reader->messages, number, "the limit on '%.*s' is %d", place_size(keyword),
                  place_text(keyword), SPEC_MAX_FAULTS);
-    *setting = (struct setting){number, (uint32_t)value};
+    *setting = (struct setting){number, (uint32_t)MIN(value, SPEC_MAX_FAULTS + 1)};
 }
 
 void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct place name,
@@ -104,6 +109,22 @@ void spec_import(struct spec_reader *reader, struct place path, struct place nam
                                  .path = arena_printf(arena, "%.*s%s", folder, spec, bytes.bytes)});
     }
     text_free(&bytes);
+}
+
+void spec_begin_machine(struct spec_reader *reader, struct place name)
+{
+    reader->errors_before_machine = reader->messages->errors;
+    vec_push(&reader->syntax->declarations,
+             (struct declaration){.kind = DECLARE_MACHINE,
+                                  .name = name.source ? syntax_string(reader->syntax, name) : NULL,
+                                  .place = name,
+                                  .broken = true});
+}
+
+void spec_end_machine(struct spec_reader *reader)
+{
+    struct declaration *machine = &vec_last(&reader->syntax->declarations);
+    machine->broken = !machine->name || reader->messages->errors > reader->errors_before_machine;
 }
 
 struct machine_syntax *spec_machine(struct spec_reader *reader)

@@ -15,6 +15,7 @@ struct spec_reader {
     char *buffer;                   /* the lexer's copy of the text */
     struct place last, before_last; /* the newest two tokens */
     unsigned depth;                 /* of parentheses */
+    unsigned errors_before_machine;
 };
 
 /* Defined with the lexer. */
@@ -34,7 +35,9 @@ void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct
 /* `name` may be NOWHERE. */
 void spec_import(struct spec_reader *reader, struct place path, struct place name);
 
-/* These three serve the machine that was declared last. */
+/* `name` is NOWHERE if the machine's head was wrong. The next four serve that machine. */
+void spec_begin_machine(struct spec_reader *reader, struct place name);
+void spec_end_machine(struct spec_reader *reader);
 struct machine_syntax *spec_machine(struct spec_reader *reader);
 void spec_start(struct spec_reader *reader, struct place state);
 void spec_transition(struct spec_reader *reader, struct place from, struct place to,

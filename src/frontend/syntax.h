@@ -73,7 +73,8 @@ enum declaration_kind {
 
 struct declaration {
     enum declaration_kind kind;
-    const char *name;
+    bool broken;              /* an error has been given for it */
+    const char *name;         /* null for a machine whose head was wrong */
     struct place place;       /* of the name, or of what stands for it */
     struct expr *expr, *over; /* each null if there is none */
     struct machine_syntax machine;
