@@ -1,0 +1,1 @@
+fusm_test(automata SOURCES automata.c)
