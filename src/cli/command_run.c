@@ -1,0 +1,142 @@
+/* fusm run: the rows of a scan, from a process for each machine. */
+#include "cli/recipe.h"
+#include "cli/scanning.h"
+#include "scan/interrupt.h"
+#include "scan/keys.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define FIELD(name) offsetof(struct cluster_options, name)
+
+static const struct cli_option run_table[] = {
+    {"lines", 0, OPTION_FLAG, FIELD(lines), NULL, "match each line on its own, as grep does", 0, 0},
+    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+     0},
+    {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
+    {"journal", 0, OPTION_TEXT, FIELD(journal_path), "FILE",
+     "write a JSON line for each fault and recovery", 0, 0},
+    {"inject", 0, OPTION_LIST, FIELD(injections), "FAULT",
+     "KIND:ROLE@POSITION; kill, stall, corrupt or lie", 0, 0},
+    {"timeout", 0, OPTION_NUMBER, FIELD(timeout_ms), "MS",
+     "the silence after which a worker is lost (5000)", CLUSTER_LEAST_TIMEOUT_MS,
+     CLUSTER_MOST_TIMEOUT_MS},
+    {"audit", 0, OPTION_NUMBER, FIELD(audit_ms), "MS",
+     "the time in which idle keys are audited (30000)", 1, UINT32_MAX},
+    {"partitions", 0, OPTION_NUMBER, FIELD(partitions), "N",
+     "split the keys over N sets of workers", 1, CLUSTER_MAX_PARTITIONS},
+    {"max-keys", 0, OPTION_NUMBER, FIELD(max_keys), "N",
+     "the most keys that a worker may hold (100000000)", 1, KEYS_MAX_LIMIT},
+    {"replicas", 0, OPTION_NUMBER, FIELD(replicas), "N",
+     "of the streams on NATS (3 in a cluster, else 1)", 1, 5},
+    {0},
+};
+
+static int run_run(int argc, char **argv, struct diag *diag);
+
+const struct command command_run = {
+    .name = "run",
+    .summary = "Scan with a process for each machine, and recover those that fail",
+    .usage = "SOURCE [FILE] [OPTION...]",
+    .examples = "  fusm run alerts.fusm app.log --lines --inject kill:oom@12\n"
+                "  tail -F auth.log | fusm run ssh.fusm --journal faults.jsonl\n"
+                "  fusm run ssh.fusm auth.log --nats nats://broker:4222 --job ssh --partitions 4\n",
+    .run = run_run,
+};
+
+static bool check_flags(const struct cluster_options *options, const string_vec *paths,
+                        struct diag *diag)
+{
+    const struct nats_options *nats = &options->nats;
+    if (paths->count > 1)
+        return diag_error(diag,
+                          "fusm run reads one input, and '%s' is a second; join them with cat",
+                          paths->items[1]);
+    if (options->journal_path && strcmp(options->journal_path, "-") == 0)
+        return diag_error(diag, "the rows take standard output; give --journal a file");
+    if (nats->url)
+        return nats->job || diag_error(diag, "--nats needs --job NAME");
+    bool stray = nats->job || nats->credentials || nats->authorities || nats->certificate ||
+                 nats->key || options->replicas;
+    return !stray || diag_error(diag, "--job, --replicas and the --nats-* options need --nats URL");
+}
+
+static bool is_file(const struct stat *file, const char *path)
+{
+    struct stat other;
+    int failed = strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &other) : stat(path, &other);
+    return !failed && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
+}
+
+static bool check_journal(const char *journal, const char *input,
+                          const struct compilation *compilation, struct diag *diag)
+{
+    struct stat file;
+    if (!journal || stat(journal, &file) != 0 || !S_ISREG(file.st_mode))
+        return true;
+    bool read = is_file(&file, input);
+    vec_each (source, &compilation->spec.files)
+        read = read || is_file(&file, source->path);
+    vec_each (source, &compilation->protection.given.files)
+        read = read || is_file(&file, source->path);
+    return !read || diag_error(diag, "--journal would overwrite %s, which this run reads", journal);
+}
+
+/* A spec with events reads lines anyway, so --lines means nothing more to it. */
+static bool fit_to_spec(struct cluster_options *options, const struct spec *spec, struct diag *diag)
+{
+    options->lines = options->lines && spec->events.count == 0;
+    options->looks_ahead = scanning_looks_ahead;
+    options->context = spec;
+    if (options->partitions > 1 && !spec->key)
+        return diag_error(diag, "--partitions splits the input by key, and the spec has no `key`");
+    return scanning_check_events(spec, diag);
+}
+
+static int compile_and_run(struct job_build *build, struct cluster_options *options,
+                           const char *path, struct diag *diag)
+{
+    struct cluster_program program = {0};
+    build->compilation.source.options.lines = options->lines;
+    if (!job_build_compile(build, &program, diag) ||
+        !fit_to_spec(options, &build->compilation.spec, diag) ||
+        !check_journal(options->journal_path, path, &build->compilation, diag))
+        return EXIT_BAD_INPUT;
+    struct text recipe = {0};
+    if (options->nats.url)
+        recipe_write(&build->compilation, &recipe);
+    program.recipe = recipe.bytes;
+    program.recipe_size = recipe.size;
+    enum scan_result result = cluster_run(&program, options, path, diag);
+    text_free(&recipe);
+    return scanning_exit_status(result);
+}
+
+static int run_run(int argc, char **argv, struct diag *diag)
+{
+    struct job_build build = job_build_new();
+    struct cluster_options options = {
+        .timeout_ms = 5000, .audit_ms = 30000, .partitions = 1, .max_keys = KEYS_DEFAULT_LIMIT};
+    const struct option_group groups[] = {
+        {"Source", source_flag_table, &build.compilation.source},
+        {"Running", run_table, &options},
+        {"Across hosts", nats_flag_table, &options.nats},
+        {"Protection", fusion_flag_table, &build.compilation.protection},
+        {0},
+    };
+    string_vec paths = {0};
+    int status = EXIT_BAD_INPUT;
+    if (options_parse(&command_run, groups, argc, argv, &paths, &status, diag) &&
+        source_take_operands(&build.compilation.source, &paths, diag) &&
+        check_flags(&options, &paths, diag))
+        status = compile_and_run(&build, &options, paths.count > 0 ? paths.items[0] : "-", diag);
+    vec_free(&paths);
+    vec_free(&options.injections);
+    job_build_free(&build);
+    /* The workers are gone, so the signal that was put off now has its usual effect. */
+    if (interrupt_signal())
+        raise(interrupt_signal());
+    return status;
+}

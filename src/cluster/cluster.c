@@ -1,0 +1,51 @@
+/* Checks a job against the limits, and picks its transport. */
+#include "cluster/agent.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+struct launch {
+    const struct cluster_program *program;
+    const struct cluster_options *options;
+};
+
+static struct transport *open_transport(void *context, const struct job *job, struct diag *diag)
+{
+    const struct launch *launch = context;
+    return launch->options->nats.url ? nats_hub_open(job, launch->program, launch->options, diag)
+                                     : local_open(job, diag);
+}
+
+static bool check_size(const fusm_matcher *matcher, const struct cluster_options *options,
+                       struct diag *diag)
+{
+    uint64_t workers = fusm_workers(matcher) * options->partitions;
+    if (workers > CLUSTER_MAX_WORKERS)
+        return diag_error(diag,
+                          "this job needs %" PRIu64 " workers, and the limit is %d; use fewer "
+                          "patterns, copies or partitions, or fusm scan",
+                          workers, CLUSTER_MAX_WORKERS);
+    return options->nats.url || workers <= CLUSTER_MAX_LOCAL_WORKERS ||
+           diag_error(diag,
+                      "this job needs %" PRIu64 " workers, and the limit on local workers is %d; "
+                      "spread them over hosts with --nats, or use fusm scan",
+                      workers, CLUSTER_MAX_LOCAL_WORKERS);
+}
+
+enum scan_result cluster_run(const struct cluster_program *program,
+                             const struct cluster_options *options, const char *path,
+                             struct diag *diag)
+{
+    if (!check_size(program->matcher, options, diag))
+        return SCAN_FAILED;
+    struct job job;
+    job_init(&job, program->matcher,
+             (struct job_terms){.run = job_new_id(),
+                                .partitions = options->partitions,
+                                .timeout_ms = options->timeout_ms,
+                                .max_keys = options->max_keys});
+    enum scan_result result = agent_run(&job, options, path, STDOUT_FILENO, open_transport,
+                                        &(struct launch){program, options}, diag);
+    job_free(&job);
+    return result;
+}
