@@ -73,7 +73,7 @@ static void merges_just_the_states_that_act_alike(void **state)
             for (uint32_t b = 0; b < machine.states; b++)
                 assert_int_equal(renamed[a] != renamed[b], apart[a][b]);
             assert_int_equal(minimal.final[renamed[a]], machine.final[a]);
-            for (uint8_t byte = 0; byte <= EVENTS; byte++) {
+            for (uint8_t byte = 0; byte <= (uint8_t)EVENTS; byte++) {
                 size_t old = dfsm_edge(&machine, a, machine.class_of[byte]);
                 size_t now = dfsm_edge(&minimal, renamed[a], minimal.class_of[byte]);
                 assert_int_equal(minimal.next[now], renamed[machine.next[old]]);
@@ -144,7 +144,7 @@ static void products_follow_their_members(void **state)
         assert_null(product_of(machines, 3, kept.states - 1));
         for (size_t i = 0; i < 3; i++) {
             for (uint32_t s = 0; s < kept.states; s++)
-                for (uint8_t byte = 0; byte <= EVENTS; byte++)
+                for (uint8_t byte = 0; byte <= (uint8_t)EVENTS; byte++)
                     assert_int_equal(kept.members[i][dfsm_step(&product->machine, s, byte)],
                                      dfsm_step(machines[i], kept.members[i][s], byte));
             free(kept.members[i]);

@@ -147,9 +147,11 @@ static void search(bool wide, unsigned count)
         /* An empty repeat of a non-ASCII letter puts both engines in UTF-8. */
         text_puts(&regex, wide ? "é{0}" : "");
         make_regex(&maker, &regex, 2);
-        /* Within a character, \B holds for us, and PCRE2 does not look. */
+        /* Within a character, \B holds for us, and PCRE2 does not look. PCRE2 10.42 also misses
+         * the b of aab with (?:x|\Aaa){0}b. */
         bool empty_inside = wide && strstr(regex.bytes, "\\B");
-        matched += compare(&maker, regex.bytes, round % 2 && !empty_inside);
+        if (!strstr(regex.bytes, "){0}"))
+            matched += compare(&maker, regex.bytes, round % 2 && !empty_inside);
         text_free(&regex);
     }
     assert_true(matched > 2 * count);

@@ -20,8 +20,13 @@ static const char *const specs[] = {
     "key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
 };
 
-/* They live as long as the program. */
-static struct backend_jit *jits[COUNT_OF(specs)];
+/* They live as long as the program: a stream is too large to make for each input. */
+static struct subject {
+    struct backend_jit *jit;
+    struct diag diag;
+    struct guard guard;
+    struct stream stream;
+} subjects[COUNT_OF(specs)];
 
 static struct backend_jit *compile(const char *text)
 {
@@ -66,24 +71,23 @@ static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t
 }
 
 /* What loads can be written again. What does not gets a message. */
-static void load_file(const fusm_matcher *matcher, const uint8_t *data, size_t size)
+static void load_file(struct subject *subject, const uint8_t *data, size_t size)
 {
-    struct diag diag = {0};
-    struct guard guard = {.matcher = matcher, .diag = &diag};
-    struct stream stream;
-    stream_init(&stream, &guard, MOST_KEYS);
-    bool loaded = state_read(&stream, data, size, "fuzz.state");
-    REQUIRE(loaded == (diag.errors == 0));
-    if (loaded) {
-        char *written = NULL;
-        size_t written_size = 0;
-        FILE *file = open_memstream(&written, &written_size);
-        REQUIRE(file && state_write(&stream, file) && fclose(file) == 0);
-        stream_restart(&stream);
-        REQUIRE(state_read(&stream, written, written_size, "again.state") && diag.warnings == 0);
-        free(written);
-    }
-    stream_free(&stream);
+    struct stream *stream = &subject->stream;
+    subject->diag = (struct diag){0};
+    stream_restart(stream);
+    bool loaded = state_read(stream, data, size, "fuzz.state");
+    REQUIRE(loaded == (subject->diag.errors == 0));
+    if (!loaded)
+        return;
+    char *written = NULL;
+    size_t written_size = 0;
+    FILE *file = open_memstream(&written, &written_size);
+    REQUIRE(file && state_write(stream, file) && fclose(file) == 0);
+    stream_restart(stream);
+    REQUIRE(state_read(stream, written, written_size, "again.state"));
+    REQUIRE(subject->diag.warnings == 0);
+    free(written);
 }
 
 static void put_little_endian(uint8_t *bytes, uint64_t value, size_t size)
@@ -121,18 +125,23 @@ static void seal_records(const fusm_matcher *matcher, uint8_t *data, size_t size
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     for (size_t i = 0; i < COUNT_OF(specs); i++) {
-        if (!jits[i])
-            jits[i] = compile(specs[i]);
-        const fusm_matcher *matcher = backend_jit_matcher(jits[i]);
+        struct subject *subject = &subjects[i];
+        if (!subject->jit) {
+            subject->jit = compile(specs[i]);
+            subject->guard = (struct guard){.matcher = backend_jit_matcher(subject->jit),
+                                            .diag = &subject->diag};
+            stream_init(&subject->stream, &subject->guard, MOST_KEYS);
+        }
+        const fusm_matcher *matcher = subject->guard.matcher;
         load_record(matcher, data, size);
-        load_file(matcher, data, size);
+        load_file(subject, data, size);
         if (size < STATE_CHECKSUM_SIZE)
             continue;
         uint8_t *sealed = alloc_copy(data, size, 1);
         size_t covered = size - STATE_CHECKSUM_SIZE;
         seal_records(matcher, sealed, size);
         put_little_endian(sealed + covered, hash_bytes(sealed, covered), STATE_CHECKSUM_SIZE);
-        load_file(matcher, sealed, size);
+        load_file(subject, sealed, size);
         free(sealed);
     }
     return 0;
