@@ -20,7 +20,7 @@ enum kind {
 };
 
 /* The machine is minimal, so a state that can never report again goes nowhere else. */
-static enum kind kind_of(const struct moore *moore, uint32_t state)
+static enum kind kind_of(const struct moore *moore, const uint8_t *final, uint32_t state)
 {
     const struct dfsm *machine = &moore->machine;
     if (moore->output[state] & DFSM_REPORT_AFTER)
@@ -30,7 +30,7 @@ static enum kind kind_of(const struct moore *moore, uint32_t state)
     for (uint32_t byte_class = 0; byte_class < machine->classes; byte_class++)
         if (machine->next[dfsm_edge(machine, state, byte_class)] != state)
             return SILENT;
-    return machine->final[moore->original[state]] ? SILENT : DEAD;
+    return final[moore->original[state]] ? SILENT : DEAD;
 }
 
 /* Sets the stride, and returns the number of leaps in a row. */
@@ -55,13 +55,14 @@ static uint32_t leap(const struct span_table *table, uint32_t row, uint32_t run)
     return row;
 }
 
-static void number_rows(struct span_table *table, const struct moore *moore, uint32_t width)
+static void number_rows(struct span_table *table, const struct moore *moore, const uint8_t *final,
+                        uint32_t width)
 {
     uint32_t next_row = 0, first[KINDS];
     for (enum kind kind = SILENT; kind < KINDS; kind++) {
         first[kind] = next_row;
         for (uint32_t state = 0; state < moore->machine.states; state++)
-            if (kind_of(moore, state) == kind) {
+            if (kind_of(moore, final, state) == kind) {
                 table->row_of[state] = next_row;
                 next_row += kind == DEAD ? 0 : width;
             }
@@ -81,7 +82,7 @@ struct span_table span_table_of(const struct dfsm *machine, unsigned max_stride)
     memcpy(table.class_of, steps->class_of, sizeof table.class_of);
     uint32_t leaps = choose_stride(&table, (size_t)steps->states + 1, max_stride);
     uint32_t width = table.classes + 1 + leaps;
-    number_rows(&table, &moore, width);
+    number_rows(&table, &moore, machine->final, width);
 
     table.cells = NEW(uint32_t, table.cell_count);
     for (uint32_t byte_class = 0; byte_class < table.classes; byte_class++)

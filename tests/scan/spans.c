@@ -47,6 +47,8 @@ static void random_regexes_agree_with_grep(void **state)
     struct random random = {5};
     struct text patterns = {0}, input = {0};
     text_puts(&patterns, "^a+\nb+$\n^.*$\n\\bab*\\b\n\\Bb+\na|ab|abc\n(^| )c+( |$)\n");
+    /* Their machines come to a state that no byte leaves, and that reports at the line's edge. */
+    text_puts(&patterns, "^(a|[^a])\n(a|[^a])+$\nb(a|[^a])*$\n^(a|[^a])*b\n");
     for (size_t i = 0; i < 50; i++) {
         append_regex(&patterns, &random, 1);
         text_puts(&patterns, "\n");
