@@ -35,20 +35,20 @@ static struct inverse inverse_new(const struct dfsm *machine)
     return inverse;
 }
 
-/* `found` lists the pairs in the table, each as two 16-bit halves. */
-static inline void add_pair(struct apart *apart, u32_vec *found, uint32_t a, uint32_t b)
+static inline void add_pair(struct apart *apart, uint32_t a, uint32_t b)
 {
     if (apart_has(apart, a, b))
         return;
     apart->bits[a * apart->row_words + b / 64] |= UINT64_C(1) << (b % 64);
     apart->bits[b * apart->row_words + a / 64] |= UINT64_C(1) << (a % 64);
-    vec_push(found, a << 16 | b);
+    vec_push(&apart->found, a << 16 | b);
 }
 
 /* Adds the pairs that one byte takes to this one, and returns the steps that took. */
-static uint64_t add_sources(struct apart *apart, u32_vec *found, const struct dfsm *product,
-                            const struct inverse *inverse, uint32_t pair)
+static uint64_t add_sources(struct apart *apart, uint32_t pair)
 {
+    const struct dfsm *product = apart->product;
+    const struct inverse *inverse = apart->inverse;
     uint32_t a = pair >> 16, b = pair & UINT16_MAX;
     uint64_t steps = 2;
     for (uint32_t word = 0; word * 64 < product->classes; word++) {
@@ -59,31 +59,61 @@ static uint64_t add_sources(struct apart *apart, u32_vec *found, const struct df
             const uint32_t *to_b = &inverse->starts[dfsm_edge(product, b, c)];
             for (uint32_t i = to_a[0]; i < to_a[1]; i++)
                 for (uint32_t j = to_b[0]; j < to_b[1]; j++)
-                    add_pair(apart, found, inverse->sources[i], inverse->sources[j]);
+                    add_pair(apart, inverse->sources[i], inverse->sources[j]);
             steps += (uint64_t)(to_a[1] - to_a[0]) * (to_b[1] - to_b[0]);
         }
     }
     return steps;
 }
 
+static size_t pair_count(const struct dfsm *product)
+{
+    return (size_t)product->states * (product->states - 1) / 2;
+}
+
+/* Adds the sources of the new pairs, and theirs, until the budget is down to `reserve`. */
+static void follow(struct apart *apart, struct budget *budget, int64_t reserve)
+{
+    size_t pairs = pair_count(apart->product);
+    while (apart->followed < apart->found.count && apart->found.count < pairs &&
+           budget->left > reserve)
+        budget_spend(budget, add_sources(apart, apart->found.items[apart->followed++]));
+    apart->followed = apart->found.count;
+    apart->all = apart->found.count == pairs;
+}
+
 struct apart apart_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget)
 {
-    size_t states = product->states, pairs = states * (states - 1) / 2;
-    if (states > MAX_STATES || (int64_t)pairs * 4 > budget->left)
+    size_t states = product->states;
+    if (states > MAX_STATES || (int64_t)pair_count(product) * 4 > budget->left)
         return (struct apart){0};
-    struct apart apart = {.row_words = (states + 63) / 64};
-    apart.bits = NEW(uint64_t, states * apart.row_words);
     struct inverse inverse = inverse_new(product);
-    u32_vec found = {0};
+    struct apart apart = {.row_words = (states + 63) / 64,
+                          .product = product,
+                          .inverse = alloc_copy(&inverse, 1, sizeof inverse)};
+    apart.bits = NEW(uint64_t, states * apart.row_words);
     vec_each (edge, edges)
-        add_pair(&apart, &found, edge->ends[0], edge->ends[1]);
-    int64_t reserve = budget->left / 4;
-    for (size_t at = 0; at < found.count && found.count < pairs && budget->left > reserve; at++)
-        budget_spend(budget, add_sources(&apart, &found, product, &inverse, found.items[at]));
-    apart.all = found.count == pairs;
-    vec_free(&found);
-    free(inverse.starts);
-    free(inverse.sources);
-    free(inverse.classes);
+        add_pair(&apart, edge->ends[0], edge->ends[1]);
+    follow(&apart, budget, budget->left / 4);
     return apart;
+}
+
+void apart_learn(struct apart *apart, uint32_t a, uint32_t b, struct budget *budget)
+{
+    if (!apart->bits)
+        return;
+    add_pair(apart, a, b);
+    follow(apart, budget, budget->left / 4);
+}
+
+void apart_free(struct apart *apart)
+{
+    if (!apart->bits)
+        return;
+    free(apart->bits);
+    free(apart->inverse->starts);
+    free(apart->inverse->sources);
+    free(apart->inverse->classes);
+    free(apart->inverse);
+    vec_free(&apart->found);
 }

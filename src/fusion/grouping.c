@@ -16,7 +16,7 @@ enum {
     /* With FUSION_MAX_GROUP_STATES, what all groups share however high the user sets their limit.
      * That bounds the memory, and keeps the index within its 32-bit offsets. */
     RAISED_CELLS = 1 << 27,
-    /* Up to this size, a search of the whole product is sure to end within its budget. */
+    /* Up to this size, a search of the whole product seldom runs out of its budget. */
     SMALL_PRODUCT = 1024,
 };
 

@@ -32,7 +32,7 @@ struct merger merger_new(const struct dfsm *product, const edge_vec *edges, stru
 
 void merger_free(struct merger *merger)
 {
-    free(merger->apart.bits);
+    apart_free(&merger->apart);
     free(merger->block);
     free(merger->size);
     free(merger->ring);
@@ -134,7 +134,11 @@ bool merger_reduce_state(struct merger *merger, uint32_t a, uint32_t b)
 {
     budget_spend(merger->budget, 4);
     vec_push(&merger->pending, (struct edge){{a, b}});
-    return close_pending(merger);
+    bool merged = close_pending(merger);
+    /* What fails in the product itself fails in every partition, and cuts later attempts short. */
+    if (merger->trail.count == 0)
+        apart_learn(&merger->apart, a, b, merger->budget);
+    return merged;
 }
 
 bool merger_reduce_event(struct merger *merger, uint32_t byte_class)

@@ -23,7 +23,8 @@ struct merger {
 struct merger merger_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget);
 void merger_free(struct merger *merger);
 
-/* Each returns false, with nothing changed, if the result would not cover the edges. */
+/* Each returns false, with nothing changed, if the result would not cover the edges. The two
+ * states are not the same. */
 bool merger_reduce_state(struct merger *merger, uint32_t a, uint32_t b);
 /* Also false if the machine ignores the class already. */
 bool merger_reduce_event(struct merger *merger, uint32_t byte_class);
