@@ -1,2 +1,3 @@
 fusm_test(runtime_faults SOURCES faults.c LIBRARIES fusm_systems)
 fusm_test(runtime_stored SOURCES stored.c LIBRARIES fusm_systems)
+fusm_test(runtime_fixture SOURCES fixture.c LIBRARIES fusm_frontend fusm_backend fusm_runtime)
