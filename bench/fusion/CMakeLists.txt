@@ -1,0 +1,5 @@
+if(NOT TARGET fusm)
+    return()
+endif()
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+fusm_benchmark(fusion SOURCES ${sources} LIBRARIES fusm_frontend fusm_backend fusm_fusion fusm_runtime)
