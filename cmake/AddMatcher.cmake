@@ -1,7 +1,8 @@
 # fusm_add_matcher(target spec [NAME symbol] [SHARED_RUNTIME] [OPTIONS flag...])
 #
-# Compiles the spec into the target, puts <symbol>.h on its include path and links the runtime. If
-# there is no such target, it is made as a static library. OPTIONS go to `fusm build`.
+# Compiles the spec into the target, puts its header on the include path and links the runtime. The
+# header is named after NAME, or else after the spec. If there is no such target, it is made as a
+# static library. OPTIONS go to `fusm build`.
 
 cmake_policy(PUSH)
 cmake_policy(VERSION 3.21)
@@ -16,20 +17,30 @@ function(_fusm_find_compiler result)
     set(${result} "${FUSM_EXECUTABLE}" PARENT_SCOPE)
 endfunction()
 
-# In a cross build, the --target option that suits the C compiler.
-function(_fusm_target_option result)
-    set(triple "")
-    foreach(language C CXX)
-        if(CMAKE_CROSSCOMPILING AND CMAKE_${language}_COMPILER AND NOT triple)
-            set(triple "${CMAKE_${language}_COMPILER_TARGET}")
-            if(NOT triple)
-                execute_process(COMMAND "${CMAKE_${language}_COMPILER}" -dumpmachine
-                    OUTPUT_VARIABLE triple OUTPUT_STRIP_TRAILING_WHITESPACE)
-            endif()
+# In a cross build, the options that suit the compiler of `language` and the target's flags.
+function(_fusm_cross_options result target language)
+    set(triple "${CMAKE_${language}_COMPILER_TARGET}")
+    if(NOT triple)
+        execute_process(COMMAND "${CMAKE_${language}_COMPILER}" -dumpmachine
+            OUTPUT_VARIABLE triple OUTPUT_STRIP_TRAILING_WHITESPACE)
+    endif()
+    if(NOT triple)
+        set(${result} "" PARENT_SCOPE)
+        return()
+    endif()
+    # One 32-bit Arm compiler serves instruction sets and ABIs that cannot be linked together.
+    set(options "")
+    if(triple MATCHES "^(arm|thumb)" AND NOT triple MATCHES "^arm64")
+        get_target_property(flags ${target} COMPILE_OPTIONS)
+        set(flags "${CMAKE_${language}_FLAGS} ${flags}")
+        if(flags MATCHES ".*-mcpu=([a-z0-9-]+)")
+            list(APPEND options --cpu=${CMAKE_MATCH_1})
         endif()
-    endforeach()
-    list(TRANSFORM triple PREPEND --target=)
-    set(${result} ${triple} PARENT_SCOPE)
+        if(flags MATCHES "-mfloat-abi=hard")
+            string(REGEX REPLACE "eabi$" "eabihf" triple "${triple}")
+        endif()
+    endif()
+    set(${result} --target=${triple} ${options} PARENT_SCOPE)
 endfunction()
 
 function(fusm_add_matcher target spec)
@@ -37,10 +48,11 @@ function(fusm_add_matcher target spec)
     if(DEFINED arg_UNPARSED_ARGUMENTS)
         message(FATAL_ERROR "fusm_add_matcher: unknown arguments: ${arg_UNPARSED_ARGUMENTS}")
     endif()
+    set(language C)
+    if(NOT CMAKE_C_COMPILER_LOADED)
+        set(language CXX)
+    endif()
     if(NOT TARGET ${target})
-        get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
-        list(FILTER languages INCLUDE REGEX "^(C|CXX)$")
-        list(POP_FRONT languages language)
         add_library(${target} STATIC)
         set_target_properties(${target} PROPERTIES LINKER_LANGUAGE "${language}")
     endif()
@@ -50,34 +62,39 @@ function(fusm_add_matcher target spec)
     endif()
 
     get_filename_component(spec "${spec}" ABSOLUTE)
-    if(NOT arg_NAME)
-        get_filename_component(stem "${spec}" NAME_WLE)
-        string(MAKE_C_IDENTIFIER "${stem}" arg_NAME)
+    get_filename_component(name "${spec}" NAME_WLE)
+    set(options "")
+    if(CMAKE_CROSSCOMPILING)
+        _fusm_cross_options(options ${target} ${language})
+    endif()
+    if(DEFINED arg_NAME)
+        set(name "${arg_NAME}")
+        list(APPEND options --name=${name})
     endif()
     get_target_property(names ${target} FUSM_MATCHERS)
-    if(arg_NAME IN_LIST names)
-        message(FATAL_ERROR "fusm_add_matcher: ${target} has two matchers called ${arg_NAME}; "
+    if(name IN_LIST names)
+        message(FATAL_ERROR "fusm_add_matcher: ${target} has two matchers called ${name}; "
                             "give one of them a NAME")
     endif()
-    set_property(TARGET ${target} APPEND PROPERTY FUSM_MATCHERS ${arg_NAME})
+    set_property(TARGET ${target} APPEND PROPERTY FUSM_MATCHERS "${name}")
 
     set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}.matchers")
-    set(base "${folder}/${arg_NAME}")
+    set(base "${folder}/${name}")
     _fusm_find_compiler(compiler)
-    _fusm_target_option(target_option)
     add_custom_command(OUTPUT "${base}.o" "${base}.h"
         COMMAND "${CMAKE_COMMAND}" -E make_directory "${folder}"
-        COMMAND "${compiler}" build "${spec}" --name ${arg_NAME} -o "${base}.o" --header "${base}.h"
-                --depfile "${base}.d" ${target_option} ${arg_OPTIONS}
+        COMMAND "${compiler}" build "${spec}" -o "${base}.o" --header "${base}.h"
+                --depfile "${base}.d" ${options} ${arg_OPTIONS}
         DEPENDS "${spec}" "${compiler}"
         DEPFILE "${base}.d"
-        COMMENT "Building matcher ${arg_NAME}"
+        COMMENT "Building matcher ${name}"
         VERBATIM)
     # A command runs only for the targets of the folder that declares it.
     get_target_property(home ${target} SOURCE_DIR)
     if(NOT home STREQUAL CMAKE_CURRENT_SOURCE_DIR)
-        add_custom_target(${target}_${arg_NAME}_matcher DEPENDS "${base}.o" "${base}.h")
-        add_dependencies(${target} ${target}_${arg_NAME}_matcher)
+        string(MAKE_C_IDENTIFIER "${target}_${name}_matcher" step)
+        add_custom_target(${step} DEPENDS "${base}.o" "${base}.h")
+        add_dependencies(${target} ${step})
         set_source_files_properties("${base}.o" "${base}.h" TARGET_DIRECTORY ${target}
             PROPERTIES GENERATED ON)
     endif()

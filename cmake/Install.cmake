@@ -3,6 +3,7 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME fusm)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/fusm)
 
 function(install_pkg_config pc_name pc_library)
@@ -10,6 +11,9 @@ function(install_pkg_config pc_name pc_library)
     file(RELATIVE_PATH include_from_prefix ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
     file(RELATIVE_PATH lib_from_prefix ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
     string(REGEX REPLACE "/$" "" prefix_from_pc "${prefix_from_pc}")
+    if(FUSM_SANITIZE)
+        string(APPEND pc_library " -fsanitize=address,undefined")
+    endif()
     configure_file(cmake/fusm.pc.in ${pc_name}.pc @ONLY)
     install(FILES ${PROJECT_BINARY_DIR}/${pc_name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
@@ -34,7 +38,7 @@ endif()
 set_target_properties(fusm PROPERTIES EXPORT_NAME compiler)
 install(TARGETS fusm EXPORT fusm)
 install(FILES README.md TYPE DOC)
-install(DIRECTORY docs examples TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC PATTERN build EXCLUDE)
 install(FILES cmake/completion.bash RENAME fusm
     DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 
@@ -53,6 +57,12 @@ if(PROJECT_IS_TOP_LEVEL)
         "fusm compiles regexes and state machines through LLVM, and adds fused backup
 machines from which lost or corrupted states are recovered. This package holds
 the compiler, and the runtime library that applications link.")
+    set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
+        GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+    # Packing by component spares install_manifest.txt, which an install may have left to root.
+    set(CPACK_DEB_COMPONENT_INSTALL ON)
+    set(CPACK_COMPONENTS_ALL fusm)
+    set(CPACK_COMPONENTS_GROUPING ALL_COMPONENTS_IN_ONE)
     set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
     set(CPACK_DEBIAN_PACKAGE_SECTION devel)
     set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

@@ -17,7 +17,7 @@ _fusm() {
         if [[ $option == --emit ]]; then
             choices="obj asm llvm bitcode header dot"
         elif [[ $option == --cpu ]]; then
-            choices="baseline avx2 avx512 native"
+            choices="baseline avx2 avx512 native portable"
         elif [[ $word == -* ]]; then
             choices="$(sed -En 's/^ +(-., )?(--[a-z-]+).*/\2/p' <<<"$help") --help"
         else

@@ -14,6 +14,9 @@ runtime_library(runtime STATIC)
 # Bare metal has neither shared libraries nor a use for position-independent code.
 get_property(hosted GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
 if(NOT hosted)
+    # LLVM marks an object's stack as not executable and a bare-metal GCC leaves it unmarked. The
+    # linker warns about the mixture unless it is told.
+    target_link_options(fusm_runtime INTERFACE LINKER:-z,noexecstack)
     return()
 endif()
 set_target_properties(fusm_runtime PROPERTIES POSITION_INDEPENDENT_CODE ON)
