@@ -118,5 +118,9 @@ int main(int argc, char **argv)
     free(clean.items);
     free(faulty.items);
     fclose(log);
+    if (fflush(stdout) != 0) {
+        perror("standard output");
+        return 2;
+    }
     return same ? 0 : 1;
 }

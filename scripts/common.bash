@@ -6,7 +6,7 @@ jobs=$(nproc)
 
 build_packages=(gcc g++ libc6-dev cmake ninja-build pkgconf flex bison llvm-19-dev
     libjansson-dev libnats-dev libunistring-dev libxxhash-dev)
-test_packages=(libcmocka-dev libhyperscan-dev nats-server openssl graphviz jq dict-gcide
+test_packages=(libcmocka-dev libhyperscan-dev libpcre2-dev nats-server openssl graphviz jq dict-gcide
     logcheck-database make git file dpkg-dev groff-base clang-19 lld-19 libclang-rt-19-dev qemu-user
     gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-none-eabi)
 bench_packages=(libhyperscan-dev libpcre2-dev re2c ragel ripgrep dict-gcide nats-server time)

@@ -1,0 +1,20 @@
+if(NOT FUSM_INSTALL)
+    return()
+endif()
+
+# The tests of the manual use this too.
+add_library(fusm_user STATIC user.c)
+target_link_libraries(fusm_user PUBLIC fusm_testing)
+target_compile_definitions(fusm_user PRIVATE
+    FUSM_BUILD_DIR="${PROJECT_BINARY_DIR}" FUSM_LIBDIR="${CMAKE_INSTALL_LIBDIR}")
+fusm_strict(fusm_user)
+
+# These test other builds and what is delivered, to which the sanitizers add nothing.
+if(FUSM_SANITIZE)
+    return()
+endif()
+foreach(name fetched deb installed linking cross help)
+    fusm_test(package_${name} SOURCES ${name}.c LIBRARIES fusm_user)
+endforeach()
+# It builds the compiler again, so it starts first.
+set_tests_properties(package_fetched PROPERTIES COST 100)
