@@ -13,6 +13,13 @@ fusm_strict(fusm_user)
 if(FUSM_SANITIZE)
     return()
 endif()
+
+# The tests build this for themselves. It is built here so that it is checked like the rest.
+add_executable(fusm_package_app app/main.c)
+fusm_add_matcher(fusm_package_app app/words.fusm)
+fusm_add_matcher(fusm_package_app app/devices.fusm)
+fusm_strict(fusm_package_app)
+
 foreach(name fetched deb installed linking cross help)
     fusm_test(package_${name} SOURCES ${name}.c LIBRARIES fusm_user)
 endforeach()
