@@ -24,21 +24,43 @@ struct reader {
     void *user;
 };
 
-/* ---- Line ends, a word at a time ---- */
+/* ---- Line ends, a run of bytes at a time ---- */
 
-static int holds_line_feed(const uint8_t *bytes)
+/* line_feeds gives bit i for an LF at bytes[i]. */
+#ifdef __SSE2__
+#define RUN 32
+
+static inline uint32_t line_feeds(const uint8_t *bytes)
+{
+    typedef char lanes __attribute__((vector_size(16), aligned(1), may_alias));
+    const lanes *halves = (const lanes *)bytes;
+    return (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[0] == '\n')) |
+           (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[1] == '\n')) << 16;
+}
+#else
+#define RUN sizeof(size_t)
+
+static inline uint32_t line_feeds(const uint8_t *bytes)
 {
     size_t word = 0, ones = SIZE_MAX / 255;
     __builtin_memcpy(&word, bytes, sizeof word);
     word ^= ones * '\n';
-    return ((word - ones) & ~word & ones * 0x80) != 0;
+    uint32_t bits = 0;
+    if ((word - ones) & ~word & ones * 0x80)
+        for (unsigned i = 0; i < RUN; i++)
+            bits |= (uint32_t)(bytes[i] == '\n') << i;
+    return bits;
 }
+#endif
 
 /* The first LF from `at` on, or `size`. */
 static size_t line_end(const uint8_t *text, size_t at, size_t size)
 {
-    while (size - at >= sizeof(size_t) && !holds_line_feed(text + at))
-        at += sizeof(size_t);
+    for (; size - at >= RUN; at += RUN) {
+        uint32_t bits = line_feeds(text + at);
+        if (bits != 0)
+            return at + (size_t)__builtin_ctzl(bits);
+    }
     while (at < size && text[at] != '\n')
         at++;
     return at;
@@ -46,8 +68,11 @@ static size_t line_end(const uint8_t *text, size_t at, size_t size)
 
 static size_t line_start(const uint8_t *text, size_t at)
 {
-    while (at >= sizeof(size_t) && !holds_line_feed(text + at - sizeof(size_t)))
-        at -= sizeof(size_t);
+    for (; at >= RUN; at -= RUN) {
+        uint32_t bits = line_feeds(text + at - RUN);
+        if (bits != 0)
+            return at - RUN + 8 * sizeof(long) - (size_t)__builtin_clzl(bits);
+    }
     while (at > 0 && text[at - 1] != '\n')
         at--;
     return at;

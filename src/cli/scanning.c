@@ -3,6 +3,11 @@
 
 #include "cli/options.h"
 
+enum {
+    /* Groups share a part while it has no more combinations of states than this. */
+    MOST_SHARED_STATES = 4096,
+};
+
 bool scanning_looks_ahead(const void *context, size_t primary, fusm_state state)
 {
     const struct dfsm *machine = &((const struct spec *)context)->primaries.items[primary].machine;
@@ -23,6 +28,67 @@ bool scanning_check_events(const struct spec *spec, struct diag *diag)
            diag_error(diag,
                       "no event has a regex, so no line can be one; write event %s = /REGEX/;",
                       spec->events.items[0].name);
+}
+
+/* Whether a byte of the range is treated unlike 0xff, which UTF-8 never holds. */
+static bool tells_apart(const struct dfsm *machine, unsigned first, unsigned last)
+{
+    for (unsigned byte = first; byte <= last; byte++)
+        if (machine->class_of[byte] != machine->class_of[0xff])
+            return true;
+    return false;
+}
+
+static bool reads_utf8(const struct dfsm *machine)
+{
+    return machine && tells_apart(machine, 0xc2, 0xf4) && tells_apart(machine, 0x80, 0xbf) &&
+           !tells_apart(machine, 0xf5, 0xfe) && !tells_apart(machine, 0xc0, 0xc1);
+}
+
+bool scanning_wants_utf8(const struct spec *spec)
+{
+    bool wants = spec->key && reads_utf8(&spec->key->forward);
+    for (size_t i = 0; i < spec->events.count; i++)
+        wants = wants || reads_utf8(spec->events.items[i].machine);
+    for (size_t i = 0; spec->events.count == 0 && i < spec->primaries.count; i++)
+        wants = wants || reads_utf8(&spec->primaries.items[i].machine);
+    return wants;
+}
+
+/* Without groups, each primary stands alone. */
+static struct fusion_group group_at(const struct spec *spec, const struct fusion *fusion,
+                                    size_t index)
+{
+    if (fusion->groups.count > 0)
+        return fusion->groups.items[index];
+    return (struct fusion_group){.first = (uint32_t)index,
+                                 .count = 1,
+                                 .product_states = spec->primaries.items[index].machine.states};
+}
+
+uint32_t *scanning_parts(const struct spec *spec, const struct fusion *fusion)
+{
+    size_t primaries = spec->primaries.count;
+    uint32_t *parts = NEW(uint32_t, primaries + fusion->backups.count),
+             *backups = parts + primaries;
+    uint32_t part = 0;
+    uint64_t states = 1;
+    for (size_t index = 0, done = 0; done < primaries; index++) {
+        struct fusion_group group = group_at(spec, fusion, index);
+        states *= group.product_states;
+        if (index > 0 && states > MOST_SHARED_STATES) {
+            part++;
+            states = group.product_states;
+        }
+        for (; done < (size_t)group.first + group.count; done++)
+            parts[done] = part;
+        for (size_t i = 0; i < group.backup_count; i++)
+            backups[group.first_backup + i] = part;
+    }
+    for (size_t i = 0; i < fusion->backups.count; i++)
+        if (fusion->backups.items[i].facts.kind == BACKUP_COPY)
+            backups[i] = parts[i % primaries];
+    return parts;
 }
 
 int scanning_exit_status(enum scan_result result)

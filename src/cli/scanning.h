@@ -3,6 +3,7 @@
 #define FUSM_CLI_SCANNING_H
 
 #include "frontend/spec.h"
+#include "fusion/fusion.h"
 #include "scan/scan.h"
 
 /* Its context is the `struct spec`. */
@@ -10,6 +11,12 @@ scan_looks_ahead scanning_looks_ahead;
 
 /* Fails for a spec with events of which no line can be one. */
 bool scanning_check_events(const struct spec *spec, struct diag *diag);
+
+/* Whether some regex that reads the text tells UTF-8 characters beyond ASCII from other bytes. */
+bool scanning_wants_utf8(const struct spec *spec);
+
+/* The `parts` of a `struct guard`, which the caller frees. */
+uint32_t *scanning_parts(const struct spec *spec, const struct fusion *fusion);
 
 int scanning_exit_status(enum scan_result result);
 

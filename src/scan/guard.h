@@ -8,6 +8,10 @@
 
 struct guard {
     const fusm_matcher *matcher;
+    /* By machine: a number, such that fusm_check never weighs machines with different ones against
+     * each other. Those of the primaries rise from 0 without a gap. Null is as good as all zeros.
+     */
+    const uint32_t *parts;
     struct diag *diag;
     bool defeated; /* there were more faults than can be corrected */
 };

@@ -3,6 +3,7 @@
  * costs less than mapping the pages would, and a file that shrinks simply ends early. */
 #include "scan/input.h"
 
+#include "scan/advice.h"
 #include "support/vec.h"
 
 #include <errno.h>
@@ -79,33 +80,6 @@ static bool tells_encoding(const struct text *head)
     return !half_unit && memchr(head->bytes, '\n', head->size);
 }
 
-/* Files that would quietly give no rows, or one long line. */
-static void warn_of_unreadable_text(const struct input *input, struct diag *diag)
-{
-    static const struct {
-        const char *magic, *format, *tool;
-    } packers[] = {{"\x1f\x8b\x08", "gzip", "zcat"},
-                   {"\xfd"
-                    "7zXZ",
-                    "xz", "xzcat"},
-                   {"\x28\xb5\x2f\xfd", "zstd", "zstdcat"}};
-    const struct text *head = &input->ready;
-    for (size_t i = 0; i < COUNT_OF(packers); i++) {
-        size_t size = strlen(packers[i].magic);
-        if (head->size >= size && memcmp(head->bytes, packers[i].magic, size) == 0) {
-            diag_warning(diag, "%s is compressed with %s; pipe it through %s", input->name,
-                         packers[i].format, packers[i].tool);
-            return;
-        }
-    }
-    if (head->size > 1 && memchr(head->bytes, '\r', MIN(head->size, HEAD_SIZE) - 1) &&
-        !memchr(head->bytes, '\n', head->size))
-        diag_warning(diag,
-                     "%s seems to end its lines with CR alone, which ends no line here; pipe it "
-                     "through tr '\\r' '\\n'",
-                     input->name);
-}
-
 /* Moves `raw` to `ready`, once the encoding is known. */
 static void decode(struct input *input, struct diag *diag)
 {
@@ -120,7 +94,7 @@ static void decode(struct input *input, struct diag *diag)
                  &input->ready);
     input->raw.size = 0;
     if (first)
-        warn_of_unreadable_text(input, diag);
+        advise_on_head(input->name, &input->ready, diag);
 }
 
 static void drop_last_block(struct input *input)

@@ -144,7 +144,7 @@ static struct key_slot *probe(const struct key_table *table, struct key key)
     }
 }
 
-const void *key_get(const struct key_table *table, struct key key)
+void *key_get(const struct key_table *table, struct key key)
 {
     const struct key_slot *slot = probe(table, key);
     return slot->entry != 0 ? entry_of(table, slot) + HEADER_SIZE : NULL;
@@ -244,5 +244,15 @@ bool key_set(struct key_table *table, struct key key, const void *value, struct 
     memmove(entry_of(table, slot) + HEADER_SIZE, value, table->value_size);
     if (zero)
         remove_key(table, slot, key.size);
+    return true;
+}
+
+bool key_replace(struct key_table *table, struct key key, void *stored, const void *value,
+                 struct diag *diag)
+{
+    bool zero = is_zero(value, table->value_size);
+    if (!stored || zero)
+        return (!stored && zero) || key_set(table, key, value, diag);
+    memmove(stored, value, table->value_size);
     return true;
 }

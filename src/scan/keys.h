@@ -43,9 +43,12 @@ struct key key_of(const struct key_table *table, const char *bytes, size_t size)
 void key_prefetch(const struct key_table *table, struct key key);
 
 /* Null if the value is zero. It is not aligned, and is valid until the next key_set. */
-const void *key_get(const struct key_table *table, struct key key);
+void *key_get(const struct key_table *table, struct key key);
 /* Fails, with nothing changed, if the table is full. */
 bool key_set(struct key_table *table, struct key key, const void *value, struct diag *diag);
+/* key_set, without a second search, for one who holds what key_get gave. */
+bool key_replace(struct key_table *table, struct key key, void *stored, const void *value,
+                 struct diag *diag);
 
 struct key_entry {
     const char *key;

@@ -4,18 +4,32 @@
 
 #include "scan/guard.h"
 #include "scan/keys.h"
+#include "scan/steps.h"
+
+/* A machine's bits in a value. */
+struct packed_state {
+    size_t at;
+    uint8_t width;
+};
+
+/* The machines that have one number in the guard's `parts`. */
+struct monitor_part {
+    size_t first, end; /* its primaries */
+    size_t at, size;   /* its bytes in a value */
+    /* A result is those bytes after the step, and then its bytes of the reports. */
+    struct steps steps;
+};
 
 struct monitors {
     struct guard *guard;
-    struct key_table keys; /* each value is all the states, packed into as few bits as hold them */
-    size_t machines;
-    uint8_t *widths;    /* by machine: its bits in a value */
+    struct key_table keys; /* each value is all the states, packed into bits, part by part */
+    size_t machines, part_count;
+    struct packed_state *fields; /* by machine */
+    struct monitor_part *parts;
     fusm_state *states; /* the states last unpacked */
     uint8_t *start;     /* the value of zeros */
-    /* Steps taken before, found by the hash of their event and value. Each holds the event plus one
-     * in 16 bits, the value before and after, and a bit for each primary that reported. */
-    uint8_t *steps;
-    size_t step_size, step_mask;
+    /* Of the last step: two values, and a bit for each primary. */
+    uint8_t *before, *after, *reports;
 };
 
 void monitors_init(struct monitors *monitors, struct guard *guard, size_t max_keys);

@@ -3,15 +3,21 @@
  * one. */
 #include "scan/scan.h"
 
+#include "scan/advice.h"
 #include "scan/events.h"
 #include "scan/feeder.h"
 #include "scan/interrupt.h"
 #include "scan/state_file.h"
 
+#include <poll.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Larger reads gain nothing, and what is held for a block grows with it. */
 #define MAX_READ_SIZE ((size_t)1 << 20)
+
+/* An input that is silent for this long is followed, not worked through. */
+#define IDLE_MS 300
 
 struct scan {
     const struct scan_options *options;
@@ -20,11 +26,13 @@ struct scan {
     struct stream stream;
     struct rows rows;
     bool name_files;
+    struct progress progress;
+    uint64_t bytes_done, bytes_in_all; /* the second is 0 if unknown */
     /* For the current input. */
     struct input input;
     struct feeder feeder;
     struct event_rows events;
-    struct progress progress;
+    struct utf8_watch watch;
 };
 
 enum outcome {
@@ -57,8 +65,47 @@ static bool show_rows(struct scan *scan)
     return rows_flush(&scan->rows, scan->diag);
 }
 
+/* ---- Progress ---- */
+
+static uint64_t size_of_all(const string_vec *paths)
+{
+    uint64_t size = 0;
+    for (size_t i = 0; i < paths->count; i++) {
+        struct stat status;
+        const char *path = paths->items[i];
+        if ((strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(path, &status)) != 0)
+            continue;
+        if (S_ISREG(status.st_mode))
+            size += (uint64_t)status.st_size;
+        else if (!S_ISDIR(status.st_mode))
+            return 0;
+    }
+    return size;
+}
+
+/* The line is drawn only when its figure moves, and goes while the input is idle: whoever follows a
+ * log, or types, has the terminal for the rows. */
+static void show_progress(struct scan *scan, uint64_t more)
+{
+    uint64_t before = scan->bytes_done >> 20, now = (scan->bytes_done += more) >> 20;
+    uint64_t total = scan->bytes_in_all >> 20;
+    if (now > before)
+        progress_update(&scan->progress, now, now <= total ? total : 0);
+}
+
+static void hide_progress_if_idle(struct scan *scan)
+{
+    struct pollfd input = {.fd = scan->input.descriptor, .events = POLLIN};
+    if (scan->progress.shown && poll(&input, 1, IDLE_MS) <= 0)
+        progress_clear(&scan->progress);
+}
+
+/* ---- One input ---- */
+
 static bool take_block(struct scan *scan, const struct block *block)
 {
+    if (scan->options->wants_utf8 && scan->input.form != INPUT_BYTES)
+        advise_on_utf8(&scan->watch, scan->input.name, block, scan->diag);
     if (!stream_has_events(&scan->stream))
         return feeder_take(&scan->feeder, block);
     return event_rows_take(&scan->events, block) && rows_check(&scan->rows, scan->diag);
@@ -69,15 +116,18 @@ static enum outcome read_input(struct scan *scan, bool interruptible)
     struct input *input = &scan->input;
     while (!input->ended) {
         struct block block;
+        uint64_t bytes_read = input->bytes_read;
         if (input->live && !show_rows(scan))
             return FAILED;
+        if (input->live)
+            hide_progress_if_idle(scan);
         if (interruptible && !interrupt_wait(input->descriptor))
             input_end(input, &block, scan->diag);
         else if (!input_read(input, &block, scan->diag))
             return UNREADABLE;
         if (!take_block(scan, &block))
             return FAILED;
-        progress_update(&scan->progress, input->bytes_read >> 20, input->file_size >> 20);
+        show_progress(scan, input->bytes_read - bytes_read);
     }
     return DONE;
 }
@@ -97,9 +147,7 @@ static void begin_input(struct scan *scan)
         feeder_init_lines(&scan->feeder, &scan->stream, &scan->rows, chunk, options->only_matching);
     else
         feeder_init_bytes(&scan->feeder, &scan->stream, &scan->rows, chunk);
-    /* Someone who types the input needs no line of progress across it. */
-    FILE *terminal = isatty(scan->input.descriptor) ? NULL : scan->diag->stream;
-    scan->progress = progress_start(terminal, "scanning", "MiB");
+    scan->watch = (struct utf8_watch){0};
 }
 
 static bool finish_stream(struct scan *scan)
@@ -118,7 +166,8 @@ static enum outcome scan_input(struct scan *scan, bool last)
     enum outcome outcome = read_input(scan, interruptible);
     if (interruptible)
         interrupt_release();
-    progress_clear(&scan->progress);
+    if (last)
+        progress_clear(&scan->progress);
     bool ends = !options->state_path || (options->finish && last && !interrupt_signal());
     if (outcome == DONE && ends && !finish_stream(scan))
         outcome = FAILED;
@@ -132,11 +181,15 @@ static enum outcome scan_input(struct scan *scan, bool last)
     return outcome;
 }
 
+/* ---- All inputs ---- */
+
 static bool scan_inputs(struct scan *scan, const string_vec *paths)
 {
     const struct scan_options *options = scan->options;
     size_t read_size = MAX(MIN(options->chunk, MAX_READ_SIZE), INPUT_BLOCK_SIZE);
     bool complete = true;
+    scan->progress = progress_start(scan->diag->stream, "scanning", "MiB");
+    scan->bytes_in_all = scan->progress.stream ? size_of_all(paths) : 0;
     for (size_t i = 0; i < paths->count && !interrupt_signal(); i++) {
         enum outcome outcome = UNREADABLE;
         if (input_open(&scan->input, paths->items[i], input_form(scan), read_size, scan->diag))
@@ -176,12 +229,13 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
 {
     struct scan scan = {.options = options,
                         .diag = diag,
-                        .guard = {.matcher = matcher, .diag = diag},
+                        .guard = {.matcher = matcher, .parts = options->parts, .diag = diag},
                         .name_files = paths->count > 1};
     stream_init(&scan.stream, &scan.guard, options->max_keys);
     rows_init(&scan.rows, matcher, options->format, STDOUT_FILENO);
     scan.rows.progress = &scan.progress;
     bool complete = options->state_path ? scan_with_state(&scan, paths) : scan_inputs(&scan, paths);
+    progress_clear(&scan.progress);
     bool any = scan.rows.any;
     rows_free(&scan.rows);
     stream_free(&scan.stream);

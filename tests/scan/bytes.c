@@ -171,14 +171,14 @@ static void progress_shows_on_a_terminal_only(void **state)
     struct text command = {0};
     text_printf(&command,
                 "mkfifo slow shown; fusm scan -e a < slow > shown 2> %s &\n"
-                "exec 3> slow 4< shown; echo a >&3; head -n 1 <&4; sleep 0.6; echo b >&3\n"
-                "exec 3>&-; wait $!",
+                "exec 3> slow 4< shown; echo a >&3; head -n 1 <&4; sleep 0.6\n"
+                "head -c 1500000 /dev/zero >&3; exec 3>&-; wait $!",
                 ptsname(terminal));
     int keep_open = open(ptsname(terminal), O_RDWR | O_NOCTTY);
     expect_rows(command.bytes, 0, "1\tp1\n");
     char seen[4096] = {0};
     assert_true(read(terminal, seen, sizeof seen - 1) > 0);
-    assert_non_null(strstr(seen, "scanning"));
+    assert_non_null(strstr(seen, "scanning: 1 MiB"));
     close(keep_open);
     close(terminal);
     text_free(&command);

@@ -199,6 +199,73 @@ static void random_streams_agree_with_the_naive_twin(void **state)
     }
 }
 
+/* ---- Monitors that are looked up in several parts ---- */
+
+/* Each flipped bit of a key's value is repaired, or is no machine's. */
+static void flip_every_bit(const struct compiled *compiled)
+{
+    struct diag diag = {0};
+    struct guard guard = {.matcher = compiled->matcher, .parts = compiled->parts, .diag = &diag};
+    struct monitors monitors;
+    monitors_init(&monitors, &guard, 2);
+    struct key sound = key_of(&monitors.keys, "a", 1), hit = key_of(&monitors.keys, "b", 1);
+    size_t size = monitors.keys.value_size, state_bits = 0;
+    for (size_t bit = 0; bit < 8 * size; bit++) {
+        uint8_t event = bit % 4, reports[2];
+        memcpy(reports, monitors_step(&monitors, sound, event, true), sizeof reports);
+        assert_memory_equal(monitors_step(&monitors, hit, event, true), reports, sizeof reports);
+        assert_memory_equal(key_get(&monitors.keys, hit), key_get(&monitors.keys, sound), size);
+        ((uint8_t *)key_get(&monitors.keys, hit))[bit / 8] ^= (uint8_t)(1U << bit % 8);
+    }
+    assert_non_null(monitors_step(&monitors, hit, 0, true));
+    for (size_t i = 0; i < monitors.machines; i++)
+        state_bits += monitors.fields[i].width;
+    assert_int_equal(diag.warnings, state_bits);
+    monitors_free(&monitors);
+}
+
+static void many_monitors_agree_with_the_naive_twin(void **state)
+{
+    (void)state;
+    static const char *const protections[] = {"faults 0;", "faults 2;", "faults 2; copies 1;",
+                                              "faults 2; copies 2;"};
+    static const unsigned periods[] = {13, 11, 17, 19, 7, 23, 5, 29, 3, 31, 2};
+    struct naive_monitor monitors[COUNT_OF(periods) + 1] = {{0}};
+    struct naive_spec spec = {"k[0-9]", (const char *const[]){"w", "x", "y", "z", NULL}, monitors};
+    struct random random = {8};
+    struct arena arena = {0};
+    struct text patterns = {0}, log = {0};
+    for (size_t i = 0; i < COUNT_OF(periods); i++) {
+        const char *letter = arena_printf(&arena, "%c", (int)('a' + i % 4));
+        monitors[i] =
+            (struct naive_monitor){arena_printf(&arena, "m%zu", i), letter,
+                                   arena_printf(&arena, "^(%s{%u})+", letter, periods[i])};
+        text_printf(&patterns, "pattern m%zu = %s over %s;\n", i, monitors[i].regex, letter);
+    }
+    for (size_t i = 0; i < 1500; i++) {
+        append_random(&log, &random, "wxyz", 1);
+        text_printf(&log, " k%u\n", random_below(&random, 6));
+    }
+    for (size_t i = 0; i < COUNT_OF(protections); i++) {
+        struct compiled compiled;
+        size_t row_bytes = 0;
+        const char *source = arena_printf(&arena,
+                                          "%s key /k\\d/; event a = /w/; event b = /x/;\n"
+                                          "event c = /y/; event d = /z/;\n%s",
+                                          protections[i], patterns.bytes);
+        compile_spec(&compiled, write_text("many.fusm", source), (struct spec_options){0});
+        assert_true(compiled.parts[COUNT_OF(periods) - 1] >= 2);
+        compare_with_naive(&compiled, &spec, &log, &row_bytes);
+        assert_true(row_bytes > 4000);
+        if (fusm_faults(compiled.matcher) > 0)
+            flip_every_bit(&compiled);
+        compiled_free(&compiled);
+    }
+    text_free(&patterns);
+    text_free(&log);
+    arena_free(&arena);
+}
+
 /* ---- The table, and the command line ---- */
 
 static const char twice[] = "key /k\\S*/; event up = /up/; event down = /down/;\n"
@@ -274,6 +341,7 @@ int main(void)
         cmocka_unit_test(real_logs_agree_with_the_naive_twin),
         cmocka_unit_test(examples_do_what_they_say),
         cmocka_unit_test(random_streams_agree_with_the_naive_twin),
+        cmocka_unit_test(many_monitors_agree_with_the_naive_twin),
         cmocka_unit_test(keys_are_repaired_and_dropped),
         cmocka_unit_test(formats_and_files),
         cmocka_unit_test(limits_are_errors),

@@ -1,6 +1,7 @@
 /* Running scans, and comparing their rows. */
 #include "scan/harness.h"
 
+#include "cli/scanning.h"
 #include "scan/keys.h"
 
 #include <fcntl.h>
@@ -50,10 +51,12 @@ void compile_spec(struct compiled *compiled, const char *path, struct spec_optio
     compiled->jit = backend_jit(&input, BACKEND_FEED, &diag);
     assert_non_null(compiled->jit);
     compiled->matcher = backend_jit_matcher(compiled->jit);
+    compiled->parts = scanning_parts(&compiled->compilation.spec, &compiled->compilation.fusion);
 }
 
 void compiled_free(struct compiled *compiled)
 {
+    free(compiled->parts);
     backend_jit_free(compiled->jit);
     compilation_free(&compiled->compilation);
 }
@@ -64,6 +67,7 @@ enum scan_result scan_bytes(const struct compiled *compiled, struct scan_options
     const char *input = write_scratch("input", bytes, size), *output = scratch_path("rows");
     string_vec paths = {.items = &input, .count = 1};
     options.max_keys = KEYS_DEFAULT_LIMIT;
+    options.parts = compiled->parts;
     fflush(stdout);
     int usual = dup(STDOUT_FILENO), file = open(output, O_WRONLY | O_CREAT | O_TRUNC, 0600);
     assert_true(usual >= 0 && file >= 0);

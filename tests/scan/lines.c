@@ -96,6 +96,22 @@ static void text_that_cannot_be_read_gets_a_message(void **state)
     expect_message("printf 'a\\rb\\r' | fusm scan --lines -e '^b'", 1, "", "CR alone");
 }
 
+static void a_code_page_is_named_if_it_can_cost_rows(void **state)
+{
+    (void)state;
+    /* Reads cut the characters of the first file, and the bad byte is beyond the first read. */
+    struct text text = {0};
+    for (size_t i = 0; i < 100000; i++)
+        text_puts(&text, i % 1000 ? "\xe2\x82\xac\xf0\x9f\x99\x82" : "x\n");
+    write_scratch("good", text.bytes, text.size);
+    text_puts(&text, "\ncaf\xe9\ncaf\xe9\n");
+    write_scratch("legacy", text.bytes, text.size);
+    text_free(&text);
+    expect_rows("fusm scan --lines --count -e 'caf\xc3\xa9' good", 1, "p1\t0\n");
+    expect_message("fusm scan --lines -e 'caf\xc3\xa9' legacy", 1, "", "0xe9 at offset 699504");
+    expect_rows("fusm scan --lines --count -e 'caf.$' -e 'f\\xe9' legacy", 0, "p1\t2\np2\t2\n");
+}
+
 static void a_huge_line_does_no_harm(void **state)
 {
     (void)state;
@@ -151,6 +167,7 @@ int main(void)
         cmocka_unit_test(rows_and_counts_are_those_of_regexec),
         cmocka_unit_test(saved_text_reads_like_clean_text),
         cmocka_unit_test(text_that_cannot_be_read_gets_a_message),
+        cmocka_unit_test(a_code_page_is_named_if_it_can_cost_rows),
         cmocka_unit_test(a_huge_line_does_no_harm),
         cmocka_unit_test(json_is_valid_and_loses_no_byte),
     };

@@ -1,0 +1,19 @@
+/* Warnings about text that is read without harm, but would quietly give too few rows. */
+#ifndef FUSM_SCAN_ADVICE_H
+#define FUSM_SCAN_ADVICE_H
+
+#include "scan/input.h"
+
+/* Looks at an input's first bytes for compression, and for lines that end in CR alone. */
+void advise_on_head(const char *name, const struct text *head, struct diag *diag);
+
+/* For one input. A zeroed one is ready. */
+struct utf8_watch {
+    size_t checked; /* bytes, in stretches that are not plain ASCII */
+};
+
+/* Warns once of bytes that are not UTF-8. An input that has shown much good UTF-8 is trusted. */
+void advise_on_utf8(struct utf8_watch *watch, const char *name, const struct block *block,
+                    struct diag *diag);
+
+#endif
