@@ -33,6 +33,7 @@ struct subsets {
 
     u32_vec closure, key, targets[256];
     uint64_t *visited, visit; /* by state: the number of the last closure that held it */
+    uint64_t *claimed, claim; /* by family: the number of the last key that held one of it */
     uint64_t *bitmap;         /* by state, for sorting; all zero between uses */
 };
 
@@ -48,6 +49,7 @@ static void index_edges(struct subsets *s)
     vec_each (edge, &s->nfa->edges)
         s->edges[s->first_edge[edge->from + 1]++] = *edge;
     s->visited = NEW(uint64_t, states);
+    s->claimed = NEW(uint64_t, states);
     s->bitmap = NEW(uint64_t, states / 64 + 1);
 }
 
@@ -189,13 +191,13 @@ static uint32_t intern(struct subsets *s, uint32_t header, const u32_vec *target
     if (targets->count > 0)
         memcpy(key + 1, targets->items, targets->count * sizeof *key);
     size_t count = sort_states(s, key + 1, targets->count), kept = 1;
-    uint32_t last = NFA_START;
+    s->claim++;
     for (size_t i = 1; i <= count; i++) {
         uint32_t family = s->nfa->states.items[key[i]].family;
-        uint32_t leader = family != 0 ? family : key[i];
-        if (leader != last)
+        uint64_t *claimed = &s->claimed[family != 0 ? family : key[i]];
+        if (*claimed != s->claim)
             key[kept++] = key[i];
-        last = leader;
+        *claimed = s->claim;
     }
     s->steps += 2 * targets->count + 16;
     return map_add(&s->keys, key, kept * sizeof *key, NULL);
@@ -306,6 +308,7 @@ static void subsets_free(struct subsets *s)
     for (uint32_t c = 0; c < s->classes.count; c++)
         vec_free(&s->targets[c]);
     free(s->visited);
+    free(s->claimed);
     free(s->bitmap);
 }
 

@@ -18,8 +18,8 @@ enum {
 
 struct nfa_state {
     uint32_t origin; /* the maker's mark for the part of the source that this state serves */
-    /* 0, or the first of a run of consecutive states, each of which accepts all that the later ones
-     * do. Determinisation keeps only the earliest one of a family in a set. */
+    /* 0, or the first of some states, each of which accepts all that the later ones do.
+     * Determinisation keeps only the earliest one of a family in a set. */
     uint32_t family;
 };
 

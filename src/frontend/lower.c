@@ -19,12 +19,19 @@ struct task {
     bool in_choice;          /* other tasks may leave `from` */
 };
 
+/* The copies of a repeat that are ranked. They are made one after another, best first. */
+struct ranking {
+    size_t tasks_left; /* when the last of them is done */
+    uint32_t first_state, copies;
+};
+
 struct attempt {
     struct lowering *lowering;
     struct nfa *nfa;
     bool backwards;
     VEC(struct task) tasks;
-    u32_vec *wanted; /* gets the pieces that are lacking */
+    VEC(struct ranking) rankings; /* under way, innermost last */
+    u32_vec *wanted;              /* gets the pieces that are lacking */
     uint64_t parts;
     VEC(const struct expr *) items; /* of one sequence, last first */
     struct map prefixes;            /* of a state and a leaf */
@@ -58,38 +65,67 @@ static void skip(struct attempt *a, uint32_t from, uint32_t to)
     nfa_add_assertion(a->nfa, from, to, ASSERT_NOTHING);
 }
 
-/* A state follows each copy. Past the minimum, fewer copies so far leave more choices; with no
- * maximum, more copies so far do. Either way those states are a family, so that a count such as
- * .{0,200} costs 200 states and not 2^200. */
+/* A state that follows both `from` and `to`. */
+static uint32_t add_loop(struct attempt *a, uint32_t from, uint32_t to, uint32_t origin)
+{
+    uint32_t loop = nfa_add_state(a->nfa, origin);
+    skip(a, from, loop);
+    skip(a, to, loop);
+    return loop;
+}
+
+/* The copies of a repeat's body, each with a state after it. Past the minimum, an earlier copy can
+ * match all that a later one can; with no maximum, a later copy can match all that an earlier one
+ * can. Either way like states of those copies are a family, so that a count such as .{0,200} costs
+ * 200 states and not 2^200. */
 static void add_repeat(struct attempt *a, struct task task)
 {
     struct repeat_count count = task.expr->count;
     bool endless = count.max == REPEAT_UNBOUNDED;
     uint32_t least = MAX(count.min, 1), copies = endless ? least : count.max;
+    if (count.min == 0)
+        skip(a, task.from, task.to);
+    if (copies == 0)
+        return;
     if (copies > task.copies && copies > 1) {
         task.copies = copies;
         task.origin = number_of(a->lowering, task.expr);
     }
-    if (count.min == 0)
-        skip(a, task.from, task.to);
+    task.in_choice = false;
 
-    uint32_t first = (uint32_t)a->nfa->states.count, from = task.from;
+    /* The repeat has an entry of its own, so that no copy shares a prefix with another choice. */
+    uint32_t entry = nfa_add_state(a->nfa, task.origin), first = entry + 1;
     for (uint32_t i = 0; i < copies; i++)
         nfa_add_state(a->nfa, task.origin);
-    for (uint32_t copy = 1; copy <= copies; copy++) {
-        uint32_t to = endless ? first + copies - copy : first + copy - 1;
-        if (endless || copy >= least)
+    skip(a, task.from, entry);
+    uint32_t ranked = endless ? copies : copies - least + 1;
+    for (uint32_t rank = copies; rank-- > 0;) {
+        uint32_t copy = endless ? copies - rank : (least - 1 + rank) % copies + 1;
+        uint32_t to = endless ? first + rank : first + copy - 1;
+        uint32_t from = copy == 1 ? entry : endless ? to + 1 : to - 1;
+        if (rank < ranked && ranked > 1)
             a->nfa->states.items[to].family = endless ? first : first + least - 1;
         if (copy >= least)
             skip(a, to, task.to);
-        if (endless && copy == copies) {
-            uint32_t loop = nfa_add_state(a->nfa, task.origin);
-            skip(a, from, loop);
-            skip(a, to, loop);
-            from = loop;
-        }
+        if (endless && copy == copies)
+            from = add_loop(a, from, to, task.origin);
+        if (rank == ranked - 1 && ranked > 1)
+            vec_push(&a->rankings, (struct ranking){a->tasks.count, 0, ranked});
         push(a, task, task.expr->left, from, to);
-        from = to;
+    }
+    if (ranked > 1)
+        vec_last(&a->rankings).first_state = (uint32_t)a->nfa->states.count;
+}
+
+/* Copies are alike state for state. A state that is in the family of an inner repeat stays there.
+ */
+static void rank_copies(struct nfa *nfa, struct ranking ranking)
+{
+    uint32_t size = ((uint32_t)nfa->states.count - ranking.first_state) / ranking.copies;
+    for (uint32_t i = 0; i < size * ranking.copies; i++) {
+        struct nfa_state *state = &nfa->states.items[ranking.first_state + i];
+        if (state->family == 0)
+            state->family = ranking.first_state + i % size;
     }
 }
 
@@ -194,6 +230,8 @@ static bool run(struct attempt *a, struct budget *budget, struct overflow *overf
     while (fits && a->tasks.count > 0) {
         struct task task = vec_pop(&a->tasks);
         perform(a, task);
+        while (a->rankings.count > 0 && vec_last(&a->rankings).tasks_left == a->tasks.count)
+            rank_copies(a->nfa, vec_pop(&a->rankings));
         size = MAX(a->parts, a->nfa->edges.count);
         fits = size <= a->lowering->max_parts && size <= budget->steps / STEPS_PER_PART;
         if (!fits)
@@ -202,6 +240,7 @@ static bool run(struct attempt *a, struct budget *budget, struct overflow *overf
     }
     budget_spend(budget, size * STEPS_PER_PART);
     vec_free(&a->tasks);
+    vec_free(&a->rankings);
     vec_free(&a->items);
     map_free(&a->prefixes);
     vec_free(&a->after_prefix);

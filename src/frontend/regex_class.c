@@ -127,8 +127,17 @@ struct expr *regex_class(struct regex_reader *reader, struct place place, unsign
 struct expr *regex_literal(struct regex_reader *reader, struct place place,
                            struct regex_character character)
 {
+    struct syntax *syntax = reader->syntax;
+    uint32_t known = map_find(&syntax->literal_keys, &character, sizeof character);
+    if (known != MAP_ABSENT)
+        return syntax->literals.items[known];
     charset_add(&reader->listed, character.code, character.code);
-    return regex_class(reader, place, character.flags, false);
+    struct expr *expr = regex_class(reader, place, character.flags, false);
+    if (expr) {
+        map_add(&syntax->literal_keys, &character, sizeof character, NULL);
+        vec_push(&syntax->literals, expr);
+    }
+    return expr;
 }
 
 struct expr *regex_dot(struct regex_reader *reader)

@@ -110,5 +110,7 @@ void syntax_free(struct syntax *syntax)
     unicode_free(&syntax->unicode);
     map_free(&syntax->leaf_keys);
     vec_free(&syntax->leaves);
+    map_free(&syntax->literal_keys);
+    vec_free(&syntax->literals);
     arena_free(&syntax->arena);
 }

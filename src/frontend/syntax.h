@@ -97,7 +97,9 @@ struct syntax {
 
     struct unicode unicode;
     struct map leaf_keys;
-    VEC(struct expr *) leaves; /* by key */
+    VEC(struct expr *) leaves;   /* by key */
+    struct map literal_keys;     /* of a character and its flags, since folding one is slow */
+    VEC(struct expr *) literals; /* by key */
 };
 
 struct expr *expr_new(struct syntax *syntax, enum expr_kind kind, struct place place,

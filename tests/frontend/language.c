@@ -122,6 +122,7 @@ static void machines_are_minimal(void **state)
         {"/a[ab]{200,}/", 201},
         {"/a[ab]{6}/", 64},
         {"/a$/", 2},
+        {"/a(\\w+ ){0,50}!/", 152},
     };
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         char text[100];

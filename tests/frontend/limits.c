@@ -70,6 +70,7 @@ static void large_machines_work(void **state)
     (void)state;
     assert_states(
         repeated("machine m { start s0; accept s70000;", "s@ -> s% on \"x\";", 70000, "}"), 70001);
+    assert_states(repeated("pattern p = /a[aceéĉ]{0,100}!/;", "", 0, ""), 302);
     assert_states(repeated("pattern p = /<(", "@|", 100000, "x)>/;"), 7);
 
     struct compiled compiled = must(try_regex("a[ab]{17}", STREAM));
