@@ -202,13 +202,13 @@ static void repair_group(const fusm_matcher *m, const struct index_group *group,
     const struct index_step *steps = index_at(m->index, group->steps);
     for (uint32_t s = 0; s < group->step_count; s++) {
         const struct index_step *step = &steps[s];
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): decode_group set them all */
+        uint32_t row = rows[s];
         for (uint32_t i = 0; i < step->inputs; i++)
-            states[step->first + i] = index_input(m->index, step, rows[s], i);
+            states[step->first + i] = index_input(m->index, step, row, i);
+        for (uint32_t i = 0; i < group->backup_count && s + 1 == group->step_count; i++)
+            states[group->first_backup + i] = index_outputs(m->index, step, row)[i];
     }
-    uint32_t last = group->step_count - 1;
-    const uint32_t *outputs = index_outputs(m->index, &steps[last], rows[last]);
-    for (uint32_t i = 0; i < group->backup_count; i++)
-        states[group->first_backup + i] = outputs[i];
     fusm_index_encode_copies(m, states, group->first, group->count);
 }
 

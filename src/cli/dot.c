@@ -10,7 +10,7 @@
 /* Appends text as it must stand between Graphviz's double quotes. */
 static void put_escaped(struct text *out, const char *string)
 {
-    for (; *string; string++) {
+    for (; string && *string; string++) {
         if (*string == '&') {
             text_puts(out, "&amp;");
             continue;

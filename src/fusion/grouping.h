@@ -23,7 +23,7 @@ struct product *grouping_join(const struct fusion_task *task, struct product *le
 /* The part of the effort that falls to this many primaries. */
 static inline uint64_t grouping_effort(const struct fusion_task *task, uint32_t count)
 {
-    return task->effort / task->count * count;
+    return task->effort / MAX(task->count, 1) * count;
 }
 
 /* Fills `fusion->groups` with their primaries and steps. */

@@ -58,7 +58,7 @@ static uint32_t put_columns(struct writer *writer, const struct step *step, size
 static struct index_table put_table(struct writer *writer, const struct step *step,
                                     const struct byteset *sample)
 {
-    uint32_t columns[INDEX_MAX_COLUMNS], count = 0;
+    uint32_t columns[INDEX_MAX_COLUMNS] = {0}, count = 0;
     for (unsigned c = byteset_next(sample, 0); c < 256; c = byteset_next(sample, c + 1))
         columns[count++] = c;
     struct index_table table = {put_numbers(writer, columns, count, 4), count, .shift = 31};

@@ -59,7 +59,7 @@ static bool is_as_good_as_true(const struct trial *trial, const fusm_state *stat
 
 static void judge(const struct trial *trial, unsigned lost, unsigned wrong)
 {
-    fusm_state states[MOST_MACHINES];
+    static fusm_state states[MOST_MACHINES];
     memcpy(states, trial->states, trial->bytes);
     unsigned faults = trial->m->faults;
     if (lost > 0 || (wrong <= faults && !is_as_good_as_true(trial, states)))
@@ -100,7 +100,8 @@ static bool tell(struct trial *trial, size_t worker, uint32_t lie)
         uint32_t count = fusm_state_count(trial->m, i), shift = lie < count ? lie : 0;
         if (shift > 0 && count > trial->lies + 1)
             shift = 1 + random_below(trial->random, count - 1);
-        trial->states[i] = (trial->truth[i] + shift) % count;
+        uint32_t moved = trial->truth[i] + shift;
+        trial->states[i] = moved < count ? moved : moved - count;
         told |= shift > 0;
     }
     return told;
