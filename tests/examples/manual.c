@@ -130,6 +130,7 @@ int main(void)
         PAGE("docs/install.md"),
         PAGE("docs/command-line.md"),
         PAGE("docs/c-interface.md"),
+        PAGE("docs/scanning.md"),
         cmocka_unit_test(every_link_leads_to_a_file_and_a_heading),
     };
     return cmocka_run_group_tests(tests, user_install, NULL);

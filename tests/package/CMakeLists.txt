@@ -5,7 +5,7 @@ endif()
 # The tests of the manual use this too.
 add_library(fusm_user STATIC user.c)
 target_link_libraries(fusm_user PUBLIC fusm_testing)
-target_compile_definitions(fusm_user PRIVATE
+target_compile_definitions(fusm_user PRIVATE FUSM_GENERATOR="${CMAKE_GENERATOR}"
     FUSM_BUILD_DIR="${PROJECT_BINARY_DIR}" FUSM_LIBDIR="${CMAKE_INSTALL_LIBDIR}")
 fusm_strict(fusm_user)
 

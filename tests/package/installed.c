@@ -93,14 +93,14 @@ static void a_wrong_call_is_explained(void **state)
     (void)state;
 #define START "project(app C)\nfind_package(fusm REQUIRED)\n"
     write_project(START "fusm_add_matcher(m words.fusm)\nfusm_add_matcher(m words.fusm)");
-    fails_saying("cmake -S app -B app/build", "m has two matchers called words");
+    fails_saying("cmake -S app -B wrong", "m has two matchers called words");
     write_project(START "fusm_add_matcher(m words.fusm devices.fusm)");
-    fails_saying("cmake -S app -B app/build", "unknown arguments: devices.fusm");
+    fails_saying("cmake -S app -B wrong", "unknown arguments: devices.fusm");
     write_project(START "add_library(m INTERFACE)\nfusm_add_matcher(m words.fusm)");
-    fails_saying("cmake -S app -B app/build", "m is of type INTERFACE_LIBRARY");
+    fails_saying("cmake -S app -B wrong", "m is of type INTERFACE_LIBRARY");
 #undef START
     write_project("project(app C)\nfind_package(fusm 1000 REQUIRED)");
-    fails_saying("cmake -S app -B app/build", "requested version \"1000\"");
+    fails_saying("cmake -S app -B wrong", "requested version \"1000\"");
 }
 
 static void a_spec_may_have_any_file_name(void **state)

@@ -14,10 +14,11 @@ int user_set_up(void **state)
 {
     (void)state;
     /* What `make test`, or a Git hook, hands down would steer the builds and repositories here. */
-    static const char *const inherited[] = {"MAKEFLAGS", "MAKELEVEL", "CMAKE_GENERATOR",
-                                            "DESTDIR",   "GIT_DIR",   "GIT_INDEX_FILE"};
+    static const char *const inherited[] = {"MAKEFLAGS", "MAKELEVEL", "DESTDIR", "GIT_DIR",
+                                            "GIT_INDEX_FILE"};
     for (size_t i = 0; i < sizeof inherited / sizeof *inherited; i++)
         unsetenv(inherited[i]);
+    setenv("CMAKE_GENERATOR", FUSM_GENERATOR, 1);
     setenv("LC_ALL", "C", 1);
     setenv("SOURCE", source_path("."), 1);
     setenv("BUILD", FUSM_BUILD_DIR, 1);
