@@ -7,10 +7,25 @@
 
 enum {
     FIRST_LINE = 512, /* where a CR is looked for */
+    FIRST_LINES = 4096,
     STRETCH = 256,
     TRUSTED_AFTER = 4 << 20,
     MOST_TRAILING = 3, /* bytes of a character, after its first */
 };
+
+/* Whether there are several lines, whose LFs are 16-bit units with a zero byte at `zero_side`. */
+static bool has_wide_line_feeds(const struct text *head, size_t zero_side)
+{
+    size_t wide = 0, others = 0;
+    for (size_t at = 0; at + 1 < MIN(head->size, FIRST_LINES); at += 2) {
+        const char *unit = head->bytes + at;
+        bool line_feed = unit[zero_side] == '\0' && unit[1 - zero_side] == '\n';
+        wide += line_feed;
+        others += !line_feed && (unit[0] == '\n' || unit[1] == '\n');
+    }
+    /* Some characters, such as U+4E0A, hold the byte of an LF. */
+    return wide >= 2 && 4 * others < wide;
+}
 
 void advise_on_head(const char *name, const struct text *head, struct diag *diag)
 {
@@ -30,6 +45,12 @@ void advise_on_head(const char *name, const struct text *head, struct diag *diag
             return;
         }
     }
+    if (has_wide_line_feeds(head, 0) || has_wide_line_feeds(head, 1))
+        diag_warning(
+            diag,
+            "%s may be UTF-16 or UTF-32 without a byte-order mark, but is read as bytes; if "
+            "so, pipe it through a command like iconv -f UTF-16LE -t UTF-8",
+            name);
     if (head->size > 1 && memchr(head->bytes, '\r', MIN(head->size, FIRST_LINE) - 1) &&
         !memchr(head->bytes, '\n', head->size))
         diag_warning(diag,

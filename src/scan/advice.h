@@ -4,7 +4,7 @@
 
 #include "scan/input.h"
 
-/* Looks at an input's first bytes for compression, and for lines that end in CR alone. */
+/* Looks at an input's first bytes for compression, wide characters, and lines ended by CR alone. */
 void advise_on_head(const char *name, const struct text *head, struct diag *diag);
 
 /* For one input. A zeroed one is ready. */

@@ -109,6 +109,17 @@ static void escape_byte(uint8_t byte, sink *out, void *target)
         out(target, "\\ufffd", 6);
 }
 
+/* Whether eight bytes are all ASCII that needs no escape. Each term sets a top bit if one is not.
+ */
+static bool is_plain_word(const uint8_t *bytes)
+{
+    uint64_t word = 0, ones = UINT64_MAX / 255;
+    memcpy(&word, bytes, sizeof word);
+    uint64_t quotes = word ^ ones * '"', backslashes = word ^ ones * '\\';
+    return ((word | (word - ones * ' ') | (quotes - ones) | (backslashes - ones)) & ones * 0x80) ==
+           0;
+}
+
 /* Writes a JSON string, streaming, since a line may be huge. Returns false if it had to put U+FFFD
  * for bytes that are not UTF-8. */
 static bool json_string(const char *bytes, size_t size, sink *out, void *target)
@@ -118,6 +129,10 @@ static bool json_string(const char *bytes, size_t size, sink *out, void *target)
     size_t written = 0;
     out(target, "\"", 1);
     for (size_t at = 0; at < size;) {
+        if (size - at >= sizeof(uint64_t) && is_plain_word(text + at)) {
+            at += sizeof(uint64_t);
+            continue;
+        }
         uint8_t byte = text[at];
         ucs4_t character = 0;
         int length = byte >= 0x80 ? u8_mbtoucr(&character, text + at, size - at)

@@ -52,7 +52,7 @@ static void compare_example(const char *path, const struct naive_spec *spec, con
     struct random random = {7};
     struct text log = read_file(log_path), shuffled = {0};
     size_t row_bytes = 0;
-    compile_spec(&compiled, source_path(path), (struct spec_options){0});
+    compile_spec(&compiled, path, (struct spec_options){0});
     for (size_t i = 0; i < shuffled_lines; i++) {
         const char *before = memrchr(log.bytes, '\n', random_below(&random, (uint32_t)log.size));
         const char *line = before ? before + 1 : log.bytes;
@@ -68,16 +68,28 @@ static void compare_example(const char *path, const struct naive_spec *spec, con
 static void real_logs_agree_with_the_naive_twin(void **state)
 {
     (void)state;
-    compare_example("examples/events/ssh.fusm", &ssh, shared_path("logs/OpenSSH_2k.log"), 0);
-    compare_example("examples/events/hdfs.fusm", &hdfs, shared_path("logs/HDFS_2k.log"), 0);
+    compare_example(source_path("examples/events/ssh.fusm"), &ssh,
+                    shared_path("logs/OpenSSH_2k.log"), 0);
+    compare_example(source_path("examples/events/hdfs.fusm"), &hdfs,
+                    shared_path("logs/HDFS_2k.log"), 0);
+    /* That log is a sample, in which few blocks recur; its hosts do. */
+    struct naive_spec by_host = hdfs;
+    by_host.key = "10(\\.[0-9]+){3}";
+    struct run_result copy =
+        run_shell("sed 's|^key .*|key /10(\\\\.\\\\d+){3}/;|' '%s' > hosts.fusm",
+                  source_path("examples/events/hdfs.fusm"));
+    assert_int_equal(copy.status, 0);
+    run_result_free(&copy);
+    compare_example(scratch_path("hosts.fusm"), &by_host, shared_path("logs/HDFS_2k.log"), 0);
 }
 
 static void examples_do_what_they_say(void **state)
 {
     (void)state;
-    compare_example("examples/events/ssh.fusm", &ssh, source_path("examples/events/ssh.log"), 600);
-    compare_example("examples/events/hdfs.fusm", &hdfs, source_path("examples/events/hdfs.log"),
-                    600);
+    compare_example(source_path("examples/events/ssh.fusm"), &ssh,
+                    source_path("examples/events/ssh.log"), 600);
+    compare_example(source_path("examples/events/hdfs.fusm"), &hdfs,
+                    source_path("examples/events/hdfs.log"), 600);
     struct run_result result =
         run_shell("e='%s'; for name in ssh hdfs; do\n"
                   "  fusm scan \"$e/$name.fusm\" \"$e/$name.log\" | diff - \"$e/$name.expected\"\n"

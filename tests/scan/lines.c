@@ -93,6 +93,9 @@ static void text_that_cannot_be_read_gets_a_message(void **state)
     expect_message("printf '\\377\\376a\\0\\0\\330\\n\\0' | fusm scan --lines -e a", 0,
                    "1\tp1\ta\xef\xbf\xbd\n", "not well-formed UTF-16LE");
     expect_message("echo needle | gzip | fusm scan --lines -e '^needle'", 1, "", "zcat");
+    expect_message("printf 'a\\nb\\n' | iconv -t UTF-32BE | fusm scan --lines -e '^b'", 1, "",
+                   "without a byte-order mark");
+    expect_rows("printf 'a\\0\\nab\\0\\nb\\n' | fusm scan --lines --count -e '^b'", 0, "p1\t1\n");
     expect_message("printf 'a\\rb\\r' | fusm scan --lines -e '^b'", 1, "", "CR alone");
 }
 
@@ -141,6 +144,10 @@ static void json_is_valid_and_loses_no_byte(void **state)
         uint8_t byte = i % 4 == 3 ? '\n' : (uint8_t)random_below(&random, 256);
         text_append(&input, byte == '\r' ? "\rx" : (const char *)&byte, byte == '\r' ? 2 : 1);
     }
+    /* Each byte at each place in a run of plain ones. */
+    for (unsigned byte = 0; byte < 256; byte++)
+        for (int place = 0; place < 9; place++)
+            text_printf(&input, "%.*s%c and the rest\n", place, "at first", (int)byte);
     scan_bytes(&compiled, (struct scan_options){.lines = true, .format.json = true}, input.bytes,
                input.size, &rows);
     for (char *rest = rows.bytes, *line = NULL; *(line = strsep(&rest, "\n"));) {
