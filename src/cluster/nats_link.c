@@ -15,6 +15,7 @@ enum {
     PAUSE_MS = 100,
     PING_MS = 1000,
     PINGS_UNANSWERED = 4,
+    QUIET_TROUBLE_MS = 2000,
     CLOSE_MS = 2000,
     NS_PER_MS = 1000000,
 };
@@ -44,14 +45,20 @@ struct name link_news_subject(const struct link *link)
     return name_of("fusm.%s.news", link->job);
 }
 
-/* What libnats says of this thread's last failure, without the place in its source. */
-static const char *last_error(void)
+/* Why this thread's last call failed. */
+static _Thread_local struct name last_failure;
+
+/* libnats has words for some failures only, and puts a place in its source before them. */
+static void note_failure(natsStatus status)
 {
-    natsStatus status = NATS_OK;
-    const char *text = nats_GetLastError(&status);
-    const char *after_place = text && text[0] == '(' ? strstr(text, "): ") : NULL;
-    text = after_place ? after_place + strlen("): ") : text;
-    return text && text[0] ? text : natsStatus_GetText(status);
+    natsStatus described = NATS_OK;
+    const char *text = nats_GetLastError(&described);
+    if (status == NATS_NO_RESPONDERS)
+        text = "JetStream does not answer; is it enabled?";
+    else if (!text || !text[0] || described != status)
+        text = natsStatus_GetText(status);
+    const char *after_place = text[0] == '(' ? strstr(text, "): ") : NULL;
+    last_failure = name_of("%s", after_place ? after_place + strlen("): ") : text);
 }
 
 /* ---- The connection ---- */
@@ -153,8 +160,9 @@ bool link_open(struct link *link, const struct nats_options *options, struct dia
         return false;
     natsStatus status = connect_link(link, options);
     if (status != NATS_OK) {
+        note_failure(status);
         /* A password may stand before the last '@', and libnats quotes a URL that it refuses. */
-        const char *at = strrchr(options->url, '@'), *why = last_error();
+        const char *at = strrchr(options->url, '@'), *why = last_failure.text;
         return diag_error(diag, "cannot connect to NATS at %s: %s", at ? at + 1 : options->url,
                           at && strchr(why, '@') ? natsStatus_GetText(status) : why);
     }
@@ -190,7 +198,10 @@ enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code
 {
     if (status == NATS_OK)
         return LINK_OK;
-    switch (code) {
+    note_failure(status);
+    /* libnats makes up JSNotEnabledErr for this, which is also how a stream without a leader looks.
+     */
+    switch (status == NATS_NO_RESPONDERS ? 0 : code) {
     case JSStreamNotFoundErr:
     case JSNoMessageFoundErr:
         return LINK_ABSENT;
@@ -306,23 +317,27 @@ enum link_result link_get(struct link *link, const char *stream, const char *key
 bool link_may_recover(struct link *link, struct retry *retry, enum link_result result,
                       struct diag *diag)
 {
-    uint64_t now = job_now_ms();
-    if (retry->first_ms == 0)
-        retry->first_ms = now;
     if (interrupt_signal())
         return false;
-    bool hopeless = (result != LINK_TROUBLE && result != LINK_ABSENT) ||
-                    natsConnection_IsClosed(link->connection);
-    if (!hopeless && now - retry->first_ms < retry->limit_ms)
-        return true;
-    /* Only the connection hears of a missing permission; the call just times out. */
+    uint64_t now = job_now_ms();
+    if (retry->first_ms == 0) {
+        retry->first_ms = now;
+        retry->told = false;
+    }
+    /* Only the connection knows why it was closed, or that a permission is missing. */
     const char *why = NULL;
-    if (natsConnection_GetLastError(link->connection, &why) != NATS_NOT_PERMITTED)
-        why = last_error();
-    if (hopeless)
+    bool closed = natsConnection_IsClosed(link->connection);
+    if (natsConnection_GetLastError(link->connection, &why) != NATS_NOT_PERMITTED && !closed)
+        why = last_failure.text;
+    if (closed || (result != LINK_TROUBLE && result != LINK_ABSENT) ||
+        now - retry->first_ms >= retry->limit_ms)
         return diag_error(diag, "cannot %s on NATS: %s", retry->doing, why);
-    return diag_error(diag, "cannot %s on NATS, after trying for %" PRIu64 " s: %s", retry->doing,
-                      retry->limit_ms / 1000, why);
+    if (!retry->told && now - retry->first_ms >= QUIET_TROUBLE_MS) {
+        diag_note(diag, "cannot %s on NATS (%s); trying for up to %" PRIu64 " s", retry->doing, why,
+                  retry->limit_ms / 1000);
+        retry->told = true;
+    }
+    return true;
 }
 
 bool link_try_again(struct link *link, struct retry *retry, enum link_result result,

@@ -96,6 +96,7 @@ struct retry {
     const char *doing;
     uint64_t limit_ms;
     uint64_t first_ms; /* of the failures so far; zero it after a success */
+    bool told;         /* of these failures */
 };
 
 /* After a failed attempt: whether another is worth making. If not, it says why, unless a signal

@@ -1,0 +1,87 @@
+/* NATS itself fails in mid-run. That is no worker's fault, and changes no row. */
+#include "cluster/nats_link.h"
+#include "cluster/servers.h"
+
+#include <signal.h>
+
+enum {
+    WORKERS = 5,
+    NODES = 3,
+    TIMEOUT_MS = 1000,
+};
+
+/* Starts a job with a spare, and leaves it in the middle of its input. */
+static struct agent start_job(const char *url)
+{
+    struct name flags = name_of("--nats %s --job test", url);
+    for (size_t i = 0; i < WORKERS + 1; i++)
+        worker_start(flags.text);
+    struct agent agent = agent_start(
+        name_of("keyed.fusm --timeout %d %s", TIMEOUT_MS, flags.text).text, "large.log");
+    agent_feed(&agent, agent.text.size / 4);
+    await_text("agent.out", "twice");
+    agent_feed(&agent, agent.text.size / 2);
+    return agent;
+}
+
+static void the_server_restarts_after_all_leases_have_run_out(void **state)
+{
+    (void)state;
+    struct server server = server_start("");
+    struct agent agent = start_job(server.url);
+    server_kill(&server);
+    agent_offer(&agent, agent.text.size * 3 / 4);
+    pause_ms(TIMEOUT_MS + 200);
+    server_restart(&server);
+    /* A worker's death is still noticed afterwards, and it is the only one. */
+    kill(agent_worker(&agent, "even"), SIGKILL);
+    agent_expect_rows(&agent, "keyed.fusm large.log");
+    assert_int_equal(agent_count(&agent, "worker_lost"), 1);
+    agent_free(&agent);
+}
+
+/* The node that leads the stream of orders. */
+static struct server *find_leader(struct server *nodes)
+{
+    struct link link;
+    jsStreamInfo *info = NULL;
+    assert_true(link_open(&link, &(struct nats_options){.url = nodes->url, .job = "test"},
+                          &(struct diag){.stream = stderr}));
+    assert_int_equal(link_describe(&link, "orders1", false, &info), LINK_OK);
+    assert_int_equal(info->Config->Replicas, NODES);
+    size_t leader = strtoul(info->Cluster->Leader + 1, NULL, 10) - nodes->number;
+    assert_in_range(leader, 0, NODES - 1);
+    jsStreamInfo_Destroy(info);
+    link_close(&link);
+    return &nodes[leader];
+}
+
+static void one_node_of_three_is_lost(void **state)
+{
+    (void)state;
+    int ports[NODES] = {reserve_port(), reserve_port(), reserve_port()};
+    struct server nodes[NODES];
+    for (size_t i = 0; i < NODES; i++)
+        nodes[i] =
+            server_start(name_of("--cluster_name test --cluster nats://127.0.0.1:%d --routes "
+                                 "nats://127.0.0.1:%d,nats://127.0.0.1:%d",
+                                 ports[i], ports[(i + 1) % NODES], ports[(i + 2) % NODES])
+                             .text);
+    struct agent agent =
+        start_job(name_of("%s,%s,%s", nodes[0].url, nodes[1].url, nodes[2].url).text);
+    struct server *leader = find_leader(nodes);
+    agent_feed(&agent, agent.text.size * 3 / 4);
+    server_kill(leader);
+    agent_expect_rows(&agent, "keyed.fusm large.log");
+    assert_int_equal(agent_count(&agent, "worker_lost"), 0);
+    agent_free(&agent);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(the_server_restarts_after_all_leases_have_run_out),
+        TEST(one_node_of_three_is_lost),
+    };
+    return cmocka_run_group_tests(tests, write_samples, NULL);
+}

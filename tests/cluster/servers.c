@@ -1,0 +1,51 @@
+/* A socket that is bound but does not listen keeps its port for a server that asks for it by
+ * number, even between two lives of that server. */
+#include "cluster/servers.h"
+
+#include <netinet/in.h>
+#include <signal.h>
+#include <sys/socket.h>
+
+int reserve_port(void)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    int holder = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    assert_int_equal(setsockopt(holder, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)), 0);
+    assert_int_equal(bind(holder, (struct sockaddr *)&address, size), 0);
+    assert_int_equal(getsockname(holder, (struct sockaddr *)&address, &size), 0);
+    return ntohs(address.sin_port);
+}
+
+void server_restart(struct server *server)
+{
+    char log[32];
+    snprintf(log, sizeof log, "server%u.log", server->number);
+    write_scratch(log, "", 0);
+    server->pid = start_process(
+        -1,
+        "env PATH=\"$PATH:/usr/sbin\" nats-server -js -a 127.0.0.1 -p %d -n n%u -sd n%u %s 2>%s",
+        server->port, server->number, server->number, server->options, log);
+    await_text(log, "Server is ready");
+}
+
+struct server server_start(const char *options)
+{
+    static unsigned count;
+    struct server server = {.number = ++count, .port = reserve_port()};
+    snprintf(server.url, sizeof server.url, "nats://127.0.0.1:%d", server.port);
+    snprintf(server.options, sizeof server.options, "%s", options);
+    server_restart(&server);
+    return server;
+}
+
+void server_kill(struct server *server)
+{
+    assert_int_equal(kill(server->pid, SIGKILL), 0);
+    await_process(server->pid);
+}
+
+pid_t worker_start(const char *arguments)
+{
+    return start_process(-1, "env -C / fusm worker %s 2>>workers.err", arguments);
+}
