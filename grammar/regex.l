@@ -37,7 +37,8 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 
 "|"                     return '|';
 {COUNT}"?"?             {
-                            bool read = regex_read_count(yyextra->messages, *yylloc, &yylval->REPEAT);
+                            struct messages *messages = yyextra->messages;
+                            bool read = regex_read_count(messages, *yylloc, &yylval->REPEAT);
                             return TOKEN_IF(read, REPEAT);
                         }
 "."                     return AN_ATOM(regex_dot(yyextra));
@@ -80,9 +81,14 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 
 \\Q                     BEGIN(QUOTED);
 <QUOTED>\\E             BEGIN(INITIAL);
+<QUOTED>\\/"/"          if (!yyextra->between_slashes) return A_CHARACTER(false);
 
 [ \t-\r]                if (!(yyextra->flags & FLAG_SPACED)) return A_CHARACTER(false);
-"#"                     if (yyextra->flags & FLAG_SPACED) BEGIN(COMMENT); else return A_CHARACTER(false);
+"#"                     {
+                            if (!(yyextra->flags & FLAG_SPACED))
+                                return A_CHARACTER(false);
+                            BEGIN(COMMENT);
+                        }
 <COMMENT>.+
 <COMMENT>\n             BEGIN(INITIAL);
 

@@ -15,14 +15,15 @@
 
 #define TOKEN_IF(succeeded, token) ((succeeded) ? (token) : SPEC_YYerror)
 #define REFUSE(message) (error_at(yyextra->messages, *yylloc, message), SPEC_YYerror)
-/* An open string or regex runs to the end of its line, where a semicolon still ends the statement. */
+#define GO_ON(condition) do { yymore(); BEGIN(condition); } while (0)
+/* An open string or regex runs to the end of its line, but for a last semicolon. */
 #define LEAVE_SEMICOLON yyless(yyleng - (yyleng > 1 && yytext[yyleng - 1] == ';'))
 %}
 
-%x ODD_REGEX
+%x IN_REGEX IN_CLASS IN_QUOTE ODD_REGEX
 
 WORD    [A-Za-z_][0-9A-Za-z_]*
-CLASS   \[\^?\]?([^\]\\\n]|\\.|\[:\^?[a-z]+:\])*\]
+FLAGS   [A-Za-z]*
 DIGITS  " "*[0-9]+" "*
 
 %%
@@ -57,19 +58,33 @@ start       return START;
 \"([^"\\\n]|\\.)*\\?    LEAVE_SEMICOLON; return REFUSE("this string is not closed on its line");
 
     /* A slash within a class does not end a regex. If that leaves it open, the first slash does. */
-\/([^/\\\[\n]|\\.|{CLASS})*\/[A-Za-z]*  return REGEX;
-\/                                      BEGIN(ODD_REGEX); yyless(0);
-<ODD_REGEX>\/([^/\\\n]|\\.)*\/[A-Za-z]* |
-<ODD_REGEX>\/([^/\\]|\\.|\\\n)*\/[imsuR]*x[imsuR]* BEGIN(INITIAL); return REGEX;
-<ODD_REGEX>\/([^/\\\n]|\\.)*\\?|.|\n {
-                BEGIN(INITIAL);
-                LEAVE_SEMICOLON;
-                return REFUSE("this regex is not closed on its line; only with flag x may it go on");
-            }
+\/                                  GO_ON(IN_REGEX);
+<IN_REGEX,IN_QUOTE>\/{FLAGS}        BEGIN(INITIAL); return REGEX;
+<IN_REGEX>\[\^?\]?                  GO_ON(IN_CLASS);
+<IN_CLASS>\[:\^?[A-Za-z]+:\]        yymore();
+<IN_CLASS>\]                        GO_ON(IN_REGEX);
+<IN_REGEX>\\Q                       GO_ON(IN_QUOTE);
+<IN_QUOTE>\\E                       GO_ON(IN_REGEX);
+<IN_QUOTE>\\\/|.                    yymore();
+<IN_REGEX,IN_CLASS>\\?.             yymore();
+<IN_REGEX,IN_CLASS,IN_QUOTE>\n      BEGIN(ODD_REGEX); yyless(0);
+
+<ODD_REGEX>{
+\/([^/\\\n]|\\.)*\/{FLAGS}                  |
+\/([^/\\]|\\.|\\\n)*\/[imsuR]*x[imsuR]*     BEGIN(INITIAL); return REGEX;
+\/([^/\\\n]|\\.)*\\?|.|\n {
+    BEGIN(INITIAL);
+    LEAVE_SEMICOLON;
+    return REFUSE("this regex is not closed on its line; only with flag x may it go on");
+    }
+}
 
 '[^'\n]*'                   return REFUSE("a string stands between double quotes");
 [\xc2-\xf4][\x80-\xbf]+|.   spec_refuse_character(yyextra, *yylloc); return SPEC_YYerror;
-<<EOF>>                     *yylloc = place_within(yyextra->last, place_size(yyextra->last), 0); return SPEC_YYEOF;
+<<EOF>> {
+    *yylloc = place_within(yyextra->last, place_size(yyextra->last), 0);
+    return SPEC_YYEOF;
+    }
 
 %%
 
@@ -85,8 +100,9 @@ int spec_yylex(YYSTYPE *value, YYLTYPE *place, void *scanner)
 void spec_run_parser(struct spec_reader *reader)
 {
     size_t size = place_size(reader->whole);
-    reader->buffer = NEW(char, size + 2);
+    reader->buffer = NEW(char, size + 3);
     memcpy(reader->buffer, place_text(reader->whole), size);
+    reader->buffer[size++] = '\n'; /* so that no token meets the end */
     yyscan_t scanner = NULL;
     if (yylex_init_extra(reader, &scanner) == 0) {
         yy_scan_buffer(reader->buffer, size + 2, scanner);

@@ -109,12 +109,11 @@ static void add_repeat(struct attempt *a, struct task task)
             skip(a, to, task.to);
         if (endless && copy == copies)
             from = add_loop(a, from, to, task.origin);
-        if (rank == ranked - 1 && ranked > 1)
-            vec_push(&a->rankings, (struct ranking){a->tasks.count, 0, ranked});
         push(a, task, task.expr->left, from, to);
     }
     if (ranked > 1)
-        vec_last(&a->rankings).first_state = (uint32_t)a->nfa->states.count;
+        vec_push(&a->rankings,
+                 (struct ranking){a->tasks.count - ranked, (uint32_t)a->nfa->states.count, ranked});
 }
 
 /* Copies are alike state for state. A state that is in the family of an inner repeat stays there.

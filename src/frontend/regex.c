@@ -50,6 +50,7 @@ struct expr *regex_parse(struct syntax *syntax, struct place body, struct place 
     struct regex_reader reader = {.syntax = syntax,
                                   .messages = syntax->messages,
                                   .body = body,
+                                  .between_slashes = flags.source != NULL,
                                   .flags = needs_utf8(body) ? FLAG_UTF8 : 0};
     bool read = regex_set_flags(&reader, flags) && regex_run_parser(&reader);
     vec_free(&reader.groups);

@@ -4,8 +4,8 @@
 
 #include "frontend/syntax.h"
 
-/* Reads the regex at `body` under the flag letters at `flags`, which may be NOWHERE. After an error
- * the result is a broken expression. */
+/* Reads the regex at `body` under the flag letters at `flags`, which is NOWHERE outside a spec.
+ * After an error the result is a broken expression. */
 struct expr *regex_parse(struct syntax *syntax, struct place body, struct place flags);
 
 /* Reads the `*`, `+`, `?` or `{m,n}` at a place. False after an error. */

@@ -30,7 +30,8 @@ struct regex_reader {
     struct syntax *syntax;
     struct messages *messages;
     struct place body;
-    char *buffer; /* the lexer's copy of the body */
+    bool between_slashes; /* so that even within \Q a slash must be \/ */
+    char *buffer;         /* the lexer's copy of the body */
     unsigned flags;
     VEC(struct regex_group) groups; /* that are open */
 

@@ -22,6 +22,7 @@ static void regex_syntax(void **state)
     (void)state;
     static const struct example examples[] = {
         {"\\Qa.\\b\\E+", "a.\\bb axb", "4 5"},
+        {"\\Q\\/", "/\\/", "3"},
         {"\\Q\\pL", "\\pL", "3"},
         {"(?P<x>a)(?<y>b)", "ab", "2"},
         {"(?x) a b + # c\n \\  [ ]", "abb  ", "5"},
@@ -98,7 +99,8 @@ static void expressions(void **state)
         {"pattern p = \"\\\"\\\\\\x41\\té#\"; # comment", "\"\\A\té#", "7"},
         {"pattern p = /a\\/[/]#/ /[[:alpha:]/]/i;", "a//#/", "5"},
         {"pattern p = /a # one\n b/x;", "ab", "2"},
-        {"pattern p = /\\Q[\\E/;", "[", "1"},
+        {"pattern p = /\\Q[\\/\\E/ /[a]/;", "[/a", "3"},
+        {"pattern p = /[][]/ /[[:digit:][]/ /[b]/;", "][b", "3"},
         {"pattern p = \"ab\" over /[ab]/;", "a--b-", "4"},
         {"pattern p = /a\\b/ over /[a ]/;", "a-- a--", "3 7"},
         {"pattern p = \"aa\" over ~\"-\";", "a-axa", "3"},
