@@ -1,7 +1,7 @@
 /* The paper's examples, the cases that it assumes away, and scale. */
 #include "brute.h"
 
-#include <string.h>
+#include <index.h>
 
 static const struct backup *backup_at(const struct system *system, size_t number)
 {
@@ -165,6 +165,29 @@ static void a_search_that_runs_out_says_so(void **state)
     system_free(&system);
 }
 
+/* Everything is a word, except the cells. */
+static void the_other_byte_order_reverses_each_field(void **state)
+{
+    (void)state;
+    for (uint32_t width = 1; width <= 2; width++) {
+        struct system system = system_counters(1, width == 1 ? 5 : 300);
+        vec_push(&system.primaries, machine_counter(2, 1));
+        system_fuse(&system, (struct fusion_options){.faults = 2});
+        const struct index_header *index = system.matcher.index;
+        const struct index_group *group = index_at(index, index->groups);
+        const struct index_step *step = index_at(index, group->steps);
+        struct text other = {0};
+        fusion_write_index(&system.fusion, __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__, &other);
+        assert_int_equal(other.size, system.index.size);
+        for (size_t at = 0; at < other.size; at++) {
+            bool is_cell = at >= step->cells && at < step->cells + step->rows * 2 * width;
+            assert_int_equal(other.bytes[at], system.index.bytes[at ^ (is_cell ? width - 1 : 3)]);
+        }
+        text_free(&other);
+        system_free(&system);
+    }
+}
+
 static void impossible_options_are_refused(void **state)
 {
     (void)state;
@@ -192,6 +215,7 @@ int main(void)
         cmocka_unit_test(thirty_two_counters_get_one_backup_of_three_states),
         cmocka_unit_test(a_huge_product_is_split_and_still_takes_f_workers),
         cmocka_unit_test(a_search_that_runs_out_says_so),
+        cmocka_unit_test(the_other_byte_order_reverses_each_field),
         cmocka_unit_test(impossible_options_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
