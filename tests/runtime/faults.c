@@ -57,6 +57,29 @@ static bool is_as_good_as_true(const struct trial *trial, const fusm_state *stat
     return true;
 }
 
+/* Even beyond the promise, a repair assumes no more than f faults in any group, unless it leaves
+ * the primaries and all surviving states alone. */
+static void assert_repair_is_near(const struct trial *trial, const fusm_state *repaired)
+{
+    const struct fusion *fusion = &trial->system->fusion;
+    for (uint32_t g = 0; g < fusion->groups.count; g++) {
+        const struct fusion_group *group = &fusion->groups.items[g];
+        unsigned cost = 0;
+        bool harmless = true;
+        for (size_t i = 0; i < trial->m->machine_count; i++) {
+            bool primary = i < fusion->primary_count;
+            if (repaired[i] == trial->states[i] ||
+                (primary ? i - group->first >= group->count
+                         : fusion->backups.items[i - fusion->primary_count].group != g))
+                continue;
+            bool lost = trial->states[i] >= fusm_state_count(trial->m, i);
+            cost += lost ? 1 : 2;
+            harmless &= lost && !primary;
+        }
+        assert_true(harmless || cost <= fusion->faults);
+    }
+}
+
 static void judge(const struct trial *trial, unsigned lost, unsigned wrong)
 {
     static fusm_state states[MOST_MACHINES];
@@ -75,6 +98,10 @@ static void judge(const struct trial *trial, unsigned lost, unsigned wrong)
     assert_int_equal(fusm_check(trial->m, states), FUSM_OK);
     if (lost + 2 * wrong <= faults)
         assert_true(is_as_good_as_true(trial, states));
+    assert_repair_is_near(trial, states);
+    for (size_t i = 0; i < trial->m->machine_count && wrong == 0; i++)
+        assert_true(states[i] == trial->states[i] ||
+                    trial->states[i] >= fusm_state_count(trial->m, i));
 }
 
 /* A state is lost if it is out of range by any amount. */
