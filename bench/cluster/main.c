@@ -1,0 +1,15 @@
+/* Fusion against replication, in processes. */
+#include "cluster.h"
+
+int main(int argc, char **argv)
+{
+    static const char *const sections[] = {"keys", "grep", "nats", NULL};
+    struct bench_options options = bench_start(argc, argv, sections, NULL);
+    if (bench_wants("keys"))
+        section_keys(&options);
+    if (bench_wants("grep"))
+        section_grep(&options);
+    if (bench_wants("nats"))
+        section_nats(&options);
+    return 0;
+}
