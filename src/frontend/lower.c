@@ -28,7 +28,7 @@ struct ranking {
 struct attempt {
     struct lowering *lowering;
     struct nfa *nfa;
-    bool backwards;
+    bool backwards, lines;
     VEC(struct task) tasks;
     VEC(struct ranking) rankings; /* under way, innermost last */
     u32_vec *wanted;              /* gets the pieces that are lacking */
@@ -65,6 +65,14 @@ static void skip(struct attempt *a, uint32_t from, uint32_t to)
     nfa_add_assertion(a->nfa, from, to, ASSERT_NOTHING);
 }
 
+/* A last .{40} says only that so much of the line is left, which .{40,} says in 40 states. */
+static bool asks_only_for_room(const struct attempt *a, struct task task)
+{
+    const struct byteset *symbols = task.expr->left->symbols;
+    return a->lines && task.to == NFA_ACCEPT && symbols &&
+           byteset_count(symbols) + !byteset_has(symbols, '\n') == 256;
+}
+
 /* A state that follows both `from` and `to`. */
 static uint32_t add_loop(struct attempt *a, uint32_t from, uint32_t to, uint32_t origin)
 {
@@ -81,7 +89,7 @@ static uint32_t add_loop(struct attempt *a, uint32_t from, uint32_t to, uint32_t
 static void add_repeat(struct attempt *a, struct task task)
 {
     struct repeat_count count = task.expr->count;
-    bool endless = count.max == REPEAT_UNBOUNDED;
+    bool endless = count.max == REPEAT_UNBOUNDED || asks_only_for_room(a, task);
     uint32_t least = MAX(count.min, 1), copies = endless ? least : count.max;
     if (count.min == 0)
         skip(a, task.from, task.to);
@@ -318,7 +326,7 @@ static bool make_pieces(struct lowering *lowering, u32_vec *wanted, struct budge
     return true;
 }
 
-bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
+bool lower(struct lowering *lowering, const struct expr *expr, enum purpose purpose,
            struct budget *budget, struct nfa *nfa, struct overflow *overflow)
 {
     if (lowering->kept_parts > lowering->max_parts)
@@ -326,8 +334,11 @@ bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
     u32_vec wanted = {0};
     bool fits = true;
     for (*nfa = nfa_new();; *nfa = nfa_new()) {
-        struct attempt attempt = {
-            .lowering = lowering, .nfa = nfa, .backwards = backwards, .wanted = &wanted};
+        struct attempt attempt = {.lowering = lowering,
+                                  .nfa = nfa,
+                                  .backwards = purpose == FOR_STARTS,
+                                  .lines = purpose == FOR_LINES,
+                                  .wanted = &wanted};
         push(&attempt, (struct task){0}, expr, NFA_START, NFA_ACCEPT);
         fits = run(&attempt, budget, overflow);
         if (!fits || wanted.count == 0)
@@ -337,6 +348,8 @@ bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
             break;
     }
     vec_free(&wanted);
+    if (fits && purpose == FOR_LINES)
+        nfa_accept_early(nfa);
     return fits;
 }
 

@@ -25,10 +25,16 @@ struct lowering {
     VEC(struct piece) pieces;
 };
 
-/* Makes the automaton of a resolved expression, which the caller frees in any case; with
- * `backwards`, for text that is read backwards. Returns false, and fills `overflow`, past a limit.
- */
-bool lower(struct lowering *lowering, const struct expr *expr, bool backwards,
+enum purpose {
+    FOR_STREAM,
+    FOR_LINES,  /* only whether a line holds a match matters, and not where it ends */
+    FOR_STARTS, /* the text is read backwards */
+    FOR_ENDS,   /* of the matches from one start */
+};
+
+/* Makes the automaton of a resolved expression, which the caller frees in any case. Returns false,
+ * and fills `overflow`, past a limit. */
+bool lower(struct lowering *lowering, const struct expr *expr, enum purpose purpose,
            struct budget *budget, struct nfa *nfa, struct overflow *overflow);
 
 /* The part of an expression that an origin stands for; null for the whole. An origin is good until

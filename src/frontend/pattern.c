@@ -6,13 +6,6 @@
 #include "automata/reports.h"
 #include "frontend/resolve.h"
 
-enum purpose {
-    FOR_STREAM,
-    FOR_LINES,
-    FOR_STARTS,
-    FOR_ENDS, /* of the matches from one start */
-};
-
 struct job {
     struct builder *builder;
     const struct declaration *declaration;
@@ -41,10 +34,8 @@ static bool make(struct job *job, enum purpose purpose, struct dfsm *machine, ui
 
     struct nfa nfa = {0};
     struct overflow overflow = {0};
-    bool fits = lower(&job->builder->lowering, job->declaration->expr, purpose == FOR_STARTS,
-                      &job->budget, &nfa, &overflow);
-    if (fits && purpose == FOR_LINES)
-        nfa_accept_early(&nfa);
+    bool fits = lower(&job->builder->lowering, job->declaration->expr, purpose, &job->budget, &nfa,
+                      &overflow);
     fits = fits && determinise(&nfa, &options, &job->budget, machine, entries, &overflow);
     nfa_free(&nfa);
     if (!fits)

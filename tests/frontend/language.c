@@ -156,6 +156,10 @@ static void line_machines_are_small(void **state)
         must(try_regex("abc.*(d.{30})?", (struct spec_options){.lines = true}));
     assert_int_equal(first_machine(&compiled)->states, 3);
     compiled_free(&compiled);
+
+    compiled = must(try_regex("=.{40}", LINES));
+    assert_true(first_machine(&compiled)->states < 50);
+    compiled_free(&compiled);
 }
 
 static void state_machines(void **state)
