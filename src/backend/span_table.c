@@ -48,6 +48,7 @@ static uint32_t choose_stride(struct span_table *table, size_t rows, unsigned ma
 static uint32_t leap(const struct span_table *table, uint32_t row, uint32_t run)
 {
     for (unsigned i = 0; i < table->stride; i++, run /= table->classes) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every machine has a class */
         row = table->cells[row + run % table->classes];
         if (row >= table->dead)
             return table->dead;

@@ -87,7 +87,7 @@ uint32_t *scanning_parts(const struct spec *spec, const struct fusion *fusion)
     }
     for (size_t i = 0; i < fusion->backups.count; i++)
         if (fusion->backups.items[i].facts.kind == BACKUP_COPY)
-            backups[i] = parts[i % primaries];
+            backups[i] = parts[fusion->backups.items[i].sources[0]];
     return parts;
 }
 

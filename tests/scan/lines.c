@@ -12,7 +12,7 @@ static void naive_lines(const struct text *input, struct text *rows, struct text
     size_t totals[COUNT_OF(regexes)] = {0}, number = 0;
     for (size_t i = 0; i < COUNT_OF(regexes); i++)
         assert_int_equal(regcomp(&compiled[i], regexes[i], REG_EXTENDED | REG_NOSUB), 0);
-    for (const char *at = input->bytes, *end = at; *at; at = end + (*end != '\0')) {
+    for (const char *at = input->bytes, *end = NULL; *at; at = end + (*end != '\0')) {
         end = strchrnul(at, '\n');
         char *line = strndup(at, (size_t)(end - at) - (end > at && end[-1] == '\r'));
         number++;
