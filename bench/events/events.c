@@ -5,7 +5,8 @@
  * Times are medians of wall-clock time, and include compiling the spec.
  *
  * rate   Ten million lines: the shared OpenSSH log over and over, and a log made here in which
- *        every line is an event, for one of 100,000 addresses at random.
+ *        every line is an event, for one of 100,000 addresses at random. That log also goes to
+ *        the eight monitors of counters.fusm, whose states have far more combinations.
  * keys   Three failed logins for each of 1 and of 10 million addresses, in three scattered rounds,
  *        so that every key stays in the table and is looked up cold. The time and the peak memory
  *        of a run on an empty file are taken off. The count of `root_attack` rows must be the
@@ -22,6 +23,9 @@
 #define TARGET_MEMORY_GROWTH 12.0
 #define TARGET_TIME_GROWTH 13.0
 
+#define SSH_SPEC "examples/events/ssh.fusm"
+#define COUNTERS_SPEC "bench/events/counters.fusm"
+
 enum {
     RATE_KEYS = 100000,
     ROUNDS = 3,
@@ -33,14 +37,13 @@ struct cost {
 
 static struct bench_options options;
 
-static struct cost measure(const char *path, const char *flags)
+static struct cost measure(const char *spec, const char *path, const char *flags)
 {
     double *seconds = NEW(double, options.repeats);
     struct cost cost = {0};
     for (unsigned i = 0; i < options.repeats; i++) {
         struct bench_run run =
-            bench_shell("exec fusm scan '%s' '%s' %s",
-                        bench_source_path("examples/events/ssh.fusm"), path, flags);
+            bench_shell("exec fusm scan '%s' '%s' %s", bench_source_path(spec), path, flags);
         if (run.status > 1)
             bench_fail("fusm scan ended with status %d", run.status);
         seconds[i] = run.seconds;
@@ -82,7 +85,7 @@ static struct text made_log(size_t lines)
     return log;
 }
 
-static void report_rate(const char *name, struct text log)
+static void report_rate(const char *name, const char *spec, struct text log)
 {
     size_t lines = 0;
     if (log.bytes[log.size - 1] != '\n')
@@ -93,7 +96,8 @@ static void report_rate(const char *name, struct text log)
     const char *path = bench_write_scratch("rate.log", log.bytes, log.size, times);
     double megabytes = (double)(log.size * times) / 1e6;
     text_free(&log);
-    double seconds = measure(path, "> /dev/null").seconds, rate = (double)(lines * times) / seconds;
+    double seconds = measure(spec, path, "> /dev/null").seconds,
+           rate = (double)(lines * times) / seconds;
     printf("  %-22s %6.2f million lines/s %6.0f MB/s   target >= %.0f million: %s\n", name,
            rate / 1e6, megabytes / seconds, TARGET_LINES_A_SECOND / 1e6,
            bench_verdict(rate >= TARGET_LINES_A_SECOND));
@@ -105,8 +109,10 @@ static void run_rate(void)
     puts("Lines a second, 8 monitors, one core");
     const char *real = bench_shared_path("logs/OpenSSH_2k.log");
     if (real)
-        report_rate("OpenSSH log", bench_read_file(real));
-    report_rate("every line an event", made_log(options.quick ? 100000 : 500000));
+        report_rate("OpenSSH log", SSH_SPEC, bench_read_file(real));
+    size_t lines = options.quick ? 100000 : 500000;
+    report_rate("every line an event", SSH_SPEC, made_log(lines));
+    report_rate("the same, to counters", COUNTERS_SPEC, made_log(lines));
 }
 
 /* ---- Keys ---- */
@@ -135,7 +141,7 @@ static struct cost report_keys(uint32_t keys, struct cost empty)
 {
     const char *path = bench_scratch_path("keys.log");
     double key_bytes = write_key_log(path, keys);
-    struct cost cost = measure(path, "--count > counts");
+    struct cost cost = measure(SSH_SPEC, path, "--count > counts");
     struct text counts = bench_read_file(bench_scratch_path("counts"));
     if (!strstr(counts.bytes, bench_format("root_attack\t%u\n", keys)))
         bench_fail("wrong counts for %u keys:\n%s", keys, counts.bytes);
@@ -154,7 +160,7 @@ static void run_keys(void)
 {
     puts("Keys that all hold a state");
     uint32_t keys = options.quick ? 50000 : 1000000;
-    struct cost empty = measure("/dev/null", "");
+    struct cost empty = measure(SSH_SPEC, "/dev/null", "");
     struct cost small = report_keys(keys, empty), large = report_keys(10 * keys, empty);
     double memory = large.peak_bytes / small.peak_bytes, time = large.seconds / small.seconds;
     printf("  ten times the keys: %4.1f times the memory   target <= %.0f: %s\n", memory,

@@ -122,7 +122,8 @@ static void note_step(const struct monitors *monitors, struct monitor_part *part
     uint8_t *result = steps_add(&part->steps, monitors->before + part->at, event);
     memcpy(result, monitors->after + part->at, part->size);
     for (size_t i = part->first; i < part->end; i++)
-        result[part->size + i / 8 - part->first / 8] |= monitors->reports[i / 8] & 1U << i % 8;
+        result[part->size + i / 8 - part->first / 8] |=
+            (uint8_t)(monitors->reports[i / 8] & 1U << i % 8);
 }
 
 /* Runs the matcher, and notes the step under the states as they are after any repair. */
