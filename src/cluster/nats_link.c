@@ -194,14 +194,9 @@ jsOptions link_call_options(const struct link *link)
     return options;
 }
 
-enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code)
+static enum link_result result_of(const struct link *link, jsErrCode code)
 {
-    if (status == NATS_OK)
-        return LINK_OK;
-    note_failure(status);
-    /* libnats makes up JSNotEnabledErr for this, which is also how a stream without a leader looks.
-     */
-    switch (status == NATS_NO_RESPONDERS ? 0 : code) {
+    switch (code) {
     case JSStreamNotFoundErr:
     case JSNoMessageFoundErr:
         return LINK_ABSENT;
@@ -212,14 +207,29 @@ enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code
         return LINK_NOT_CLUSTERED;
     case JSNotEnabledErr:
     case JSNotEnabledForAccountErr:
+        return link->has_jetstream ? LINK_TROUBLE : LINK_REFUSED;
     case JSStreamInvalidConfig:
     case JSStreamSubjectOverlapErr:
     case JSMaximumStreamsLimitErr:
         return LINK_REFUSED;
     default:
-        link->troubled_ms = job_now_ms();
         return LINK_TROUBLE;
     }
+}
+
+enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code)
+{
+    /* libnats makes up JSNotEnabledErr when nobody answers, as for a stream that has no leader. */
+    enum link_result result = status == NATS_OK              ? LINK_OK
+                              : status == NATS_NO_RESPONDERS ? LINK_TROUBLE
+                                                             : result_of(link, code);
+    if (result != LINK_OK)
+        note_failure(status);
+    if (result == LINK_OK || result == LINK_ABSENT)
+        link->has_jetstream = true;
+    if (result == LINK_TROUBLE)
+        link->troubled_ms = job_now_ms();
+    return result;
 }
 
 enum link_result link_create(struct link *link, const char *stream, struct stream_terms terms)

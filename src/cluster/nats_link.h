@@ -37,6 +37,7 @@ struct link {
     int64_t wait_ms;              /* for the answer to a call */
     _Atomic uint64_t troubled_ms; /* when a call last failed or the connection broke; 0 if never */
     _Atomic uint64_t reconnects;
+    atomic_bool has_jetstream; /* it has answered once */
 };
 
 enum link_result {
