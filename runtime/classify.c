@@ -7,6 +7,7 @@ enum {
     MAX_EVENTS = 256,
     WINDOW = 16384,
     WORD_BITS = 32,
+    MAX_TRIES = 12, /* forward runs in a line, before the reverse machine is asked */
 };
 
 struct window {
@@ -24,44 +25,44 @@ struct reader {
     void *user;
 };
 
-/* ---- Line ends, a run of bytes at a time ---- */
+/* ---- Searching for a byte, a run at a time ---- */
 
-/* line_feeds gives bit i for an LF at bytes[i]. */
+/* places_of gives bit i if bytes[i] is the byte. */
 #ifdef __SSE2__
 #define RUN 32
 
-static inline uint32_t line_feeds(const uint8_t *bytes)
+static inline uint32_t places_of(uint8_t byte, const uint8_t *bytes)
 {
     typedef char lanes __attribute__((vector_size(16), aligned(1), may_alias));
     const lanes *halves = (const lanes *)bytes;
-    return (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[0] == '\n')) |
-           (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[1] == '\n')) << 16;
+    return (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[0] == (char)byte)) |
+           (uint32_t)__builtin_ia32_pmovmskb128((lanes)(halves[1] == (char)byte)) << 16;
 }
 #else
 #define RUN sizeof(size_t)
 
-static inline uint32_t line_feeds(const uint8_t *bytes)
+static inline uint32_t places_of(uint8_t byte, const uint8_t *bytes)
 {
     size_t word = 0, ones = SIZE_MAX / 255;
     __builtin_memcpy(&word, bytes, sizeof word);
-    word ^= ones * '\n';
+    word ^= ones * byte;
     uint32_t bits = 0;
     if ((word - ones) & ~word & ones * 0x80)
         for (unsigned i = 0; i < RUN; i++)
-            bits |= (uint32_t)(bytes[i] == '\n') << i;
+            bits |= (uint32_t)(bytes[i] == byte) << i;
     return bits;
 }
 #endif
 
-/* The first LF from `at` on, or `size`. */
-static size_t line_end(const uint8_t *text, size_t at, size_t size)
+/* Its first place from `at` on, or `size`. */
+static inline size_t find_byte(uint8_t byte, const uint8_t *text, size_t at, size_t size)
 {
     for (; size - at >= RUN; at += RUN) {
-        uint32_t bits = line_feeds(text + at);
+        uint32_t bits = places_of(byte, text + at);
         if (bits != 0)
             return at + (size_t)__builtin_ctzl(bits);
     }
-    while (at < size && text[at] != '\n')
+    while (at < size && text[at] != byte)
         at++;
     return at;
 }
@@ -69,7 +70,7 @@ static size_t line_end(const uint8_t *text, size_t at, size_t size)
 static size_t line_start(const uint8_t *text, size_t at)
 {
     for (; at >= RUN; at -= RUN) {
-        uint32_t bits = line_feeds(text + at - RUN);
+        uint32_t bits = places_of('\n', text + at - RUN);
         if (bits != 0)
             return at - RUN + 8 * sizeof(long) - (size_t)__builtin_clzl(bits);
     }
@@ -80,14 +81,46 @@ static size_t line_start(const uint8_t *text, size_t at)
 
 /* ---- Keys ---- */
 
-/* Takes the CR off a line, and finds its key. Returns 0 if it lacks one. */
-static int find_key(const fusm_matcher *m, const uint8_t *text, fusm_span *line, fusm_span *key)
+/* The leftmost-longest match of the key in a line, after which `slack` more bytes may be read.
+ * Returns 0 if there is none. Most keys start at the first place that a pivot allows, which spares
+ * reading the whole line backwards. */
+static int first_key(const struct fusm_span_table *spans, const uint8_t *line, size_t size,
+                     size_t slack, fusm_span *key)
+{
+    const struct fusm_span_pivot *pivot = spans->key_pivot;
+    unsigned tries = 0;
+    for (size_t from = 0; pivot && tries < MAX_TRIES;) {
+        size_t at = find_byte(pivot->byte, line, from, size + slack), start = at;
+        if (at >= size)
+            return 0;
+        while (start > from && pivot->roles[line[start - 1]] & FUSM_PIVOT_BEFORE)
+            start--;
+        for (; start <= at && tries < MAX_TRIES; start++) {
+            if (!(pivot->roles[line[start]] & FUSM_PIVOT_FIRST))
+                continue;
+            fusm_state state = FUSM_SPAN_ENTER;
+            key->start = start;
+            key->end = spans->key.forward(spans->key.tables, line, size, start, size, &state);
+            if (key->end != FUSM_SPAN_NONE)
+                return 1;
+            tries++;
+        }
+        from = at + 1;
+    }
+    return fusm_span_first(&spans->key, line, size, key);
+}
+
+/* Takes the CR off a line of a text of `size` bytes, and finds its key. Returns 0 if it lacks one.
+ */
+static int find_key(const fusm_matcher *m, const uint8_t *text, size_t size, fusm_span *line,
+                    fusm_span *key)
 {
     if (line->end > line->start && text[line->end - 1] == '\r')
         line->end--;
     key->start = key->end = 0;
+    size_t slack = size - line->end < RUN ? size - line->end : RUN;
     if (m->spans && m->spans->key.reverse &&
-        !fusm_span_first(&m->spans->key, text + line->start, line->end - line->start, key))
+        !first_key(m->spans, text + line->start, line->end - line->start, slack, key))
         return 0;
     key->start += line->start;
     key->end += line->start;
@@ -110,7 +143,7 @@ size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_
     if (!classifier || (!line && size > 0))
         return FUSM_NO_EVENT;
     const uint8_t *text = size > 0 ? line : (const uint8_t *)"";
-    fusm_span whole = {0, line_end(text, 0, size)}, found;
+    fusm_span whole = {0, find_byte('\n', text, 0, size)}, found;
     fusm_state states[MAX_EVENTS];
     size_t event = FUSM_NO_EVENT;
     fusm_reset(classifier, states);
@@ -118,7 +151,7 @@ size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_
                   &event) == FUSM_OK &&
         whole.end == size)
         fusm_feed(classifier, states, size, "\n", 1, keep_first, &event);
-    if (event == FUSM_NO_EVENT || !find_key(m, text, &whole, &found))
+    if (event == FUSM_NO_EVENT || !find_key(m, text, size, &whole, &found))
         return FUSM_NO_EVENT;
     if (key)
         *key = found;
@@ -145,7 +178,8 @@ static int deliver(struct reader *reader)
     size_t event = reader->event;
     fusm_span line = {reader->start, reader->end}, key;
     reader->event = FUSM_NO_EVENT;
-    return event != FUSM_NO_EVENT && find_key(reader->matcher, reader->text, &line, &key) &&
+    return event != FUSM_NO_EVENT &&
+           find_key(reader->matcher, reader->text, reader->size, &line, &key) &&
            reader->on_event(reader->user, event, line, key);
 }
 
@@ -165,7 +199,7 @@ static int scan_window(struct reader *reader, fusm_state *states, size_t offset,
                 if (deliver(reader))
                     return 1;
                 reader->start = line_start(reader->text, offset + at);
-                reader->end = line_end(reader->text, offset + at, reader->size);
+                reader->end = find_byte('\n', reader->text, offset + at, reader->size);
             }
             reader->event = event < reader->event ? event : reader->event;
         }

@@ -30,9 +30,21 @@ struct fusm_span_scanner {
     const void *tables;
 };
 
+enum {
+    FUSM_PIVOT_FIRST = 1,  /* a match may begin with this byte */
+    FUSM_PIVOT_BEFORE = 2, /* it may be in a match before the first pivot; never the pivot itself */
+};
+
+/* A byte that every match holds, so that matches can start only just before it. */
+struct fusm_span_pivot {
+    uint8_t byte;
+    uint8_t roles[256];
+};
+
 struct fusm_span_table {
     struct fusm_span_scanner key;
     const struct fusm_span_scanner *patterns; /* by primary; null if none has a scanner */
+    const struct fusm_span_pivot *key_pivot;  /* null if the key has none */
 };
 
 /* Finds the leftmost-longest match in a line. Returns 0 if there is none. */

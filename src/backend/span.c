@@ -5,6 +5,7 @@
  * large set shares one pair that reads the shape from `tables`, to keep the compile time short. */
 #include "backend/span.h"
 
+#include "backend/span_pivot.h"
 #include "backend/span_table.h"
 
 #include <fusm_span.h>
@@ -286,5 +287,9 @@ ir_value span_emit(struct ir *ir, const struct spec *spec)
         return ir_null(ir);
     ir_value key = emit_scanner(ir, spec->key, NULL);
     ir_value patterns = with_spans > 0 ? emit_patterns(ir, spec, with_spans) : ir_null(ir);
-    return ir_global(ir, "spans", ir_struct(ir, IR_LIST(key, patterns)));
+    struct fusm_span_pivot pivot;
+    ir_value key_pivot = spec->key && span_pivot_of(spec->key, &pivot)
+                             ? ir_bytes(ir, "span.pivot", &pivot, sizeof pivot, 1)
+                             : ir_null(ir);
+    return ir_global(ir, "spans", ir_struct(ir, IR_LIST(key, patterns, key_pivot)));
 }

@@ -2,6 +2,7 @@
 #include "scan/harness.h"
 
 #include <fusm_span.h>
+#include <regex.h>
 
 /* Each pattern's rows from `fusm scan` equal those of grep. */
 static void compare_with_grep(const struct text *patterns, const char *input)
@@ -88,6 +89,56 @@ static void real_logs_agree_with_grep(void **state)
     text_free(&patterns);
 }
 
+/* ---- Keys ---- */
+
+static void compare_key_with_regexec(const char *regex, int pivot, struct random *random)
+{
+    struct compiled compiled;
+    struct text text = {0};
+    regex_t twin;
+    size_t keys = 0;
+    text_printf(&text, "key /%s/; event e = /^/; pattern p = e;", regex);
+    compile_spec(&compiled, write_text("key.fusm", text.bytes), (struct spec_options){0});
+    const struct fusm_span_pivot *chosen = compiled.matcher->spans->key_pivot;
+    assert_int_equal(chosen ? chosen->byte : 0, pivot);
+    assert_int_equal(regcomp(&twin, regex, REG_EXTENDED), 0);
+    for (size_t i = 0; i < 2000; i++) {
+        text.size = 0;
+        append_random(&text, random, i % 2 ? "aaabbc= " : "ab=", random_below(random, 120));
+        regmatch_t expected = {0};
+        bool matches = regexec(&twin, text.bytes, 1, &expected, 0) == 0;
+        /* A pivot in the next line is none of this one's. */
+        text_puts(&text, i % 3 ? "\n=a=ab=c" : "");
+        char *exact = alloc_copy(text.bytes, text.size, 1);
+        fusm_span key = {0};
+        assert_int_equal(fusm_classify(compiled.matcher, exact, text.size, &key),
+                         matches ? 0 : FUSM_NO_EVENT);
+        assert_true(!matches ||
+                    (key.start == (size_t)expected.rm_so && key.end == (size_t)expected.rm_eo));
+        keys += matches;
+        free(exact);
+    }
+    assert_in_range(keys, 20, 1999);
+    regfree(&twin);
+    text_free(&text);
+    compiled_free(&compiled);
+}
+
+static void keys_agree_with_regexec(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *regex;
+        int pivot;
+    } keys[] = {
+        {"[ac]{1,3}(=[ab]{1,3}){3}", '='},      {"=+[ab]{4}", '='},    {"[ab ]+=[bc]{3}\\b", '='},
+        {"(^|[ab]{2})=$|\\b[ab]=[^=]{5}", '='}, {"[ab]{3}\\b|a=c", 0}, {"[^c]*=[ab]{6}$", '='},
+    };
+    struct random random = {11};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        compare_key_with_regexec(keys[i].regex, keys[i].pivot, &random);
+}
+
 static void offsets_counts_and_machines(void **state)
 {
     (void)state;
@@ -171,6 +222,7 @@ int main(void)
         cmocka_unit_test(random_regexes_agree_with_grep),
         cmocka_unit_test(long_lines_agree_with_grep),
         cmocka_unit_test(real_logs_agree_with_grep),
+        cmocka_unit_test(keys_agree_with_regexec),
         cmocka_unit_test(offsets_counts_and_machines),
         cmocka_unit_test(a_huge_line_takes_linear_work),
     };
