@@ -60,7 +60,15 @@ bool crew_give_up(struct crew *crew, const char *format, ...)
     return false;
 }
 
-bool crew_order(struct crew *crew, enum message_kind kind, size_t role, struct cursor body)
+/* A worker that owes an answer already has been quiet for longer, however many orders follow. */
+static void start_waiting(struct crew *crew)
+{
+    for (struct seat *seat = crew->seats; seat < crew->seats + crew->run->job->role_count; seat++)
+        if (seat->answered == crew->orders.count)
+            seat->quiet_since = crew->run->clock;
+}
+
+static bool send_order(struct crew *crew, enum message_kind kind, size_t role, struct cursor body)
 {
     struct run *run = crew->run;
     size_t roles = run->job->role_count;
@@ -73,13 +81,16 @@ bool crew_order(struct crew *crew, enum message_kind kind, size_t role, struct c
                                      .settled = crew->settled,
                                      .body = body},
                    &crew->message);
-    for (struct seat *seat = crew->seats; seat < crew->seats + roles; seat++)
-        if (seat->answered == crew->orders.count)
-            seat->quiet_since = run->clock;
     struct open_order order = {.kind = kind, .answers = NEW(struct text, roles), .missing = roles};
     vec_push(&crew->orders, order);
     crew->ordered_at = run->clock;
     return run->transport->send(run->transport, crew->partition, &crew->message);
+}
+
+bool crew_order(struct crew *crew, enum message_kind kind, size_t role, struct cursor body)
+{
+    start_waiting(crew);
+    return send_order(crew, kind, role, body);
 }
 
 bool crew_inject(struct crew *crew, const struct injection *injection)
@@ -93,17 +104,9 @@ bool crew_inject(struct crew *crew, const struct injection *injection)
 
 static bool rewind_workers(struct crew *crew)
 {
-    size_t roles = crew->run->job->role_count;
     if (crew->setbacks > MOST_SETBACKS)
         return crew_give_up(crew, "%d came with no progress between them", MOST_SETBACKS);
-    /* Whoever owed an answer still does, however many rewinds come. */
-    uint64_t *quiet_since = NEW(uint64_t, roles);
-    for (size_t role = 0; role < roles; role++) {
-        struct seat *seat = &crew->seats[role];
-        quiet_since[role] =
-            seat->answered < crew->orders.count ? seat->quiet_since : crew->run->clock;
-        seat->replies = 0;
-    }
+    start_waiting(crew);
     while (crew->orders.count > 0)
         crew_drop_oldest_order(crew);
     crew->epoch++;
@@ -112,13 +115,11 @@ static bool rewind_workers(struct crew *crew)
     crew->phase = PHASE_REWINDING;
     crew->must_rewind = false;
     crew->body.size = 0;
-    for (size_t role = 0; role < roles; role++)
+    for (size_t role = 0; role < crew->run->job->role_count; role++) {
+        crew->seats[role].replies = 0;
         wire_put_number(&crew->body, crew->blank[role]);
-    bool sent = crew_order(crew, ORDER_REWIND, 0, cursor_of(&crew->body));
-    for (size_t role = 0; role < roles; role++)
-        crew->seats[role].quiet_since = quiet_since[role];
-    free(quiet_since);
-    return sent;
+    }
+    return send_order(crew, ORDER_REWIND, 0, cursor_of(&crew->body));
 }
 
 /* Asks for the next shards, as many as hold a few thousand keys. */

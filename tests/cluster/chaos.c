@@ -63,7 +63,7 @@ static void strike(struct storm *storm, struct target *target)
     storm->stops += target->stopped;
     storm->kills += !target->stopped;
     if (chaos->nats && !target->stopped)
-        worker_start(chaos->nats);
+        worker_fork(chaos->nats, chaos->source);
 }
 
 static void strike_any(struct storm *storm)
@@ -74,8 +74,10 @@ static void strike_any(struct storm *storm)
 
 static void note_loss(struct storm *storm, struct target *target)
 {
+    bool recovering = false;
     vec_each (other, &storm->targets)
-        storm->overlaps += other->mending;
+        recovering |= other->mending && other->partition == target->partition;
+    storm->overlaps += recovering;
     /* It wakes to find itself fenced off. A local one has been killed by now. */
     if (target->stopped && storm->chaos->nats)
         kill(target->pid, SIGCONT);
@@ -189,11 +191,12 @@ void chaos_run(const struct chaos *chaos)
     struct storm storm = {.chaos = chaos,
                           .random = {chaos->seed + (added ? strtoull(added, NULL, 10) : 0)}};
     struct text arguments = {0};
-    text_printf(&arguments, "%s %s %s --audit 50", chaos->source, chaos->extra,
-                chaos->nats ? chaos->nats : "");
+    text_printf(&arguments, "%s %s --audit 50", chaos->source, chaos->extra);
+    if (chaos->nats)
+        text_printf(&arguments, " --nats %s --job test", chaos->nats);
     add_injections(chaos, &arguments);
     for (size_t i = 0; chaos->nats && i < chaos->workers + SPARES; i++)
-        worker_start(chaos->nats);
+        worker_fork(chaos->nats, chaos->source);
     storm.agent = agent_start(arguments.bytes, "large.log");
     while (storm.targets.count < chaos->workers)
         follow(&storm, agent_await(&storm.agent, "worker_up"));

@@ -9,7 +9,7 @@ struct chaos {
     uint64_t seed;      /* FUSM_CHAOS_SEED in the environment is added to it */
     const char *source; /* the arguments that run and scan share */
     const char *extra;  /* those of run alone */
-    const char *nats;   /* --nats and --job; null for local workers */
+    const char *nats;   /* the URL; null for local workers. `source` is then just a spec */
     bool by_line;
     const char *primary; /* whose states are corrupted, as are those of `backup` */
     const char *backup;

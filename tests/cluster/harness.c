@@ -77,10 +77,22 @@ static void keep_waiting(uint64_t since, const char *what)
     pause_ms(2);
 }
 
+pid_t fork_process(void)
+{
+    const char *folder = scratch_path("");
+    pid_t pid = fork();
+    assert_true(pid >= 0);
+    if (pid > 0)
+        vec_push(&children, pid);
+    else if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || signal(SIGINT, SIG_DFL) == SIG_ERR ||
+             chdir(folder) != 0)
+        _exit(127);
+    return pid;
+}
+
 pid_t start_process(int input, const char *format, ...)
 {
     struct run_result path = run_shell("printf %%s \"$PATH\"");
-    const char *folder = scratch_path("");
     struct text command = {0};
     text_puts(&command, "exec ");
     va_list arguments;
@@ -88,17 +100,12 @@ pid_t start_process(int input, const char *format, ...)
     text_vprintf(&command, format, arguments);
     va_end(arguments);
     text_puts(&command, input < 0 ? " </dev/null" : "");
-    pid_t pid = fork();
+    pid_t pid = fork_process();
     if (pid == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        signal(SIGINT, SIG_DFL);
-        if (chdir(folder) == 0 && (input < 0 || dup2(input, STDIN_FILENO) >= 0) &&
-            setenv("PATH", path.out.bytes, 1) == 0)
+        if ((input < 0 || dup2(input, STDIN_FILENO) >= 0) && setenv("PATH", path.out.bytes, 1) == 0)
             execl("/bin/sh", "sh", "-c", command.bytes, (char *)NULL);
         _exit(127);
     }
-    assert_true(pid > 0);
-    vec_push(&children, pid);
     text_free(&command);
     run_result_free(&path);
     return pid;

@@ -29,6 +29,8 @@ void shell(const char *command);
 void assert_says(const struct text *said, const char *words);
 void pause_ms(unsigned milliseconds);
 
+/* Like fork(), for a child that works in the scratch folder and ends with _exit. */
+pid_t fork_process(void);
 /* Runs one command in the scratch folder, with the fusm under test first on PATH. Its standard
  * input is `input`, or empty if that is -1. */
 __attribute__((format(printf, 2, 3))) pid_t start_process(int input, const char *format, ...);

@@ -73,7 +73,7 @@ static void a_worker_answers_or_rejects_any_order(void **state)
     (void)state;
     struct job_build build;
     struct job job;
-    job_init(&job, simulation_compile(&build, "keyed.fusm", false),
+    job_init(&job, simulation_compile(&build, "keyed.fusm", false).matcher,
              (struct job_terms){.run = 1, .partitions = 1, .max_keys = KEYS_DEFAULT_LIMIT});
     unsigned replies[MESSAGE_KINDS] = {0}, rounds = 20000;
     struct worker *worker =

@@ -42,17 +42,16 @@ static void expect_refusal(const char *command, const char *flags, const char *w
 static void chaos_over_partitioned_keys(void **state)
 {
     (void)state;
-    struct name flags;
-    start_job("", &flags);
+    struct server server = server_start("");
     chaos_run(&(struct chaos){.seed = 4,
                               .source = "keyed.fusm",
                               .extra = "--timeout 600 --partitions 2",
-                              .nats = flags.text,
+                              .nats = server.url,
                               .by_line = true,
                               .primary = "twice",
                               .backup = "F2",
                               .workers = 2 * WORKERS,
-                              .kills = 4,
+                              .kills = 5,
                               .stops = 3,
                               .corruptions = 3});
     await_text("workers.err", "fenced off");
@@ -61,16 +60,15 @@ static void chaos_over_partitioned_keys(void **state)
 static void chaos_over_bytes(void **state)
 {
     (void)state;
-    struct name flags;
-    start_job("", &flags);
+    struct server server = server_start("");
     chaos_run(&(struct chaos){.seed = 5,
                               .source = "bytes.fusm",
                               .extra = "--timeout 600",
-                              .nats = flags.text,
+                              .nats = server.url,
                               .primary = "word",
                               .backup = "F1",
                               .workers = WORKERS,
-                              .kills = 2,
+                              .kills = 3,
                               .stops = 2,
                               .corruptions = 2});
 }
@@ -95,12 +93,13 @@ static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
     (void)state;
     struct name flags;
     struct server server = start_job("", &flags);
-    struct agent agent = start_agent("bytes.fusm --lines --timeout 2000", &flags, "large.log");
-    pid_t workers[WORKERS];
-    for (size_t i = 0; i < WORKERS; i++)
+    struct agent agent =
+        start_agent("-e u1 --lines --faults 1 --timeout 2000", &flags, "large.log");
+    pid_t workers[2];
+    for (size_t i = 0; i < COUNT_OF(workers); i++)
         workers[i] = worker_start(flags.text);
     agent_feed(&agent, agent.text.size / 2);
-    agent_await_count(&agent, "worker_up", WORKERS);
+    agent_await_count(&agent, "worker_up", COUNT_OF(workers));
     expect_refusal("run keyed.fusm small.log", flags.text, "job test is running already");
 
     struct link link;
@@ -118,9 +117,9 @@ static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
                         "was told to stop");
     assert_int_equal(event_number(agent_await(&agent, "waiting"), "vacant"), 1);
     workers[0] = worker_start(flags.text);
-    agent_expect_rows(&agent, "bytes.fusm --lines large.log");
+    agent_expect_rows(&agent, "-e u1 --lines large.log");
     assert_int_equal(event_number(agent_await(&agent, "finished"), "refused"), 2);
-    for (size_t i = 0; i < WORKERS; i++)
+    for (size_t i = 0; i < COUNT_OF(workers); i++)
         assert_int_equal(await_process(workers[i]), 0);
     const char *const streams[] = {STREAM_LEASES, STREAM_JOB, STREAM_REPLIES, "orders1"};
     for (size_t i = 0; i < COUNT_OF(streams); i++)

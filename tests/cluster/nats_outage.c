@@ -15,7 +15,7 @@ static struct agent start_job(const char *url)
 {
     struct name flags = name_of("--nats %s --job test", url);
     for (size_t i = 0; i < WORKERS + 1; i++)
-        worker_start(flags.text);
+        worker_fork(url, "keyed.fusm");
     struct agent agent = agent_start(
         name_of("keyed.fusm --timeout %d %s", TIMEOUT_MS, flags.text).text, "large.log");
     agent_feed(&agent, agent.text.size / 4);

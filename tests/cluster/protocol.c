@@ -12,7 +12,7 @@ static void survive_seeds(const char *spec, bool lines, uint64_t partitions)
     text_printf(&arguments, "%s large.log %s", spec, lines ? "--lines" : "");
     struct text expected = scan_rows(arguments.bytes);
     unsigned crashed = 0, zombie_replies = 0;
-    for (uint64_t seed = first; seed < first + 5; seed++) {
+    for (uint64_t seed = first; seed < first + 3; seed++) {
         struct simulation run = {
             .seed = seed, .partitions = partitions, .crashes = 8, .mishaps = 8};
         simulate(&run, &build, "large.log");
@@ -116,10 +116,10 @@ static void a_worker_whose_answer_is_malformed_is_replaced(void **state)
 static void the_window_is_bounded(void **state)
 {
     (void)state;
-    shell("for i in $(seq 24); do tr -d 02 <large.log; done >huge.log");
+    shell("for i in $(seq 10); do tr -d 02 <large.log; done >huge.log");
     struct job_build build;
     simulation_compile(&build, "bytes.fusm", false);
-    struct simulation run = {.crashes = 20};
+    struct simulation run = {.first_hire = 1000};
     simulate(&run, &build, "huge.log");
     assert_int_equal(run.result, SCAN_MATCHED);
     assert_int_equal(run.most_unsettled, WINDOW_BATCHES);

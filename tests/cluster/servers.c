@@ -2,9 +2,12 @@
  * number, even between two lives of that server. */
 #include "cluster/servers.h"
 
+#include "cluster/simulation.h"
+
 #include <netinet/in.h>
 #include <signal.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 int reserve_port(void)
 {
@@ -48,4 +51,31 @@ void server_kill(struct server *server)
 pid_t worker_start(const char *arguments)
 {
     return start_process(-1, "env -C / fusm worker %s 2>>workers.err", arguments);
+}
+
+static bool give_program(void *context, struct cluster_program *program, struct diag *diag)
+{
+    (void)diag;
+    *program = *(const struct cluster_program *)context;
+    return true;
+}
+
+pid_t worker_fork(const char *url, const char *spec)
+{
+    static const char *compiled;
+    static struct job_build build;
+    static struct cluster_program program;
+    if (!compiled || strcmp(compiled, spec) != 0) {
+        job_build_free(&build);
+        program = simulation_compile(&build, spec, false);
+        compiled = spec;
+    }
+    pid_t pid = fork_process();
+    if (pid > 0)
+        return pid;
+    closefrom(STDERR_FILENO + 1);
+    if (!freopen("workers.err", "a", stderr) || setvbuf(stderr, NULL, _IOLBF, 0) != 0)
+        _exit(127);
+    _exit(!cluster_serve(&(struct nats_options){.url = url, .job = "test"}, give_program, &program,
+                         &(struct diag){.stream = stderr}));
 }

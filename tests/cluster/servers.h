@@ -23,5 +23,8 @@ void server_kill(struct server *server);
 
 /* Starts `fusm worker ARGUMENTS` away from the specs. They all append to workers.err. */
 pid_t worker_start(const char *arguments);
+/* The same for job `test`, but as a fork that has the spec, a scratch file, compiled already. That
+ * is much cheaper. No link to NATS may be open. */
+pid_t worker_fork(const char *url, const char *spec);
 
 #endif

@@ -94,7 +94,7 @@ static bool send_reply(void *context, const void *bytes, size_t size)
 static bool hire(struct transport *transport, size_t partition, size_t role, struct identity *hired)
 {
     struct network *network = (struct network *)transport;
-    if (one_in(network, 3))
+    if (network->turns < network->simulation->first_hire || one_in(network, 3))
         return true;
     struct node *node = NEW(struct node, 1);
     vec_push(&network->nodes, node);
@@ -227,14 +227,14 @@ static struct transport *open_network(void *context, const struct job *job, stru
     return &network->transport;
 }
 
-const fusm_matcher *simulation_compile(struct job_build *build, const char *spec, bool lines)
+struct cluster_program simulation_compile(struct job_build *build, const char *spec, bool lines)
 {
     struct cluster_program program = {0};
     *build = job_build_new();
     vec_push(&build->compilation.source.source.paths, scratch_path(spec));
     build->compilation.source.options.lines = lines;
     assert_true(job_build_compile(build, &program, &(struct diag){.stream = stderr}));
-    return program.matcher;
+    return program;
 }
 
 void simulate(struct simulation *simulation, const struct job_build *build, const char *input)

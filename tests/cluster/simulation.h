@@ -13,10 +13,11 @@ typedef bool forger(enum message_kind order, const struct message *reply, struct
 
 struct simulation {
     uint64_t seed, partitions;
-    unsigned crashes;   /* at random moments, of no more than f workers of a partition at once */
-    unsigned mishaps;   /* messages that are dropped, repeated late or damaged */
-    forger *forge;      /* may be null */
-    unsigned forgeries; /* the most that it may make */
+    unsigned first_hire; /* the turn before which there are no workers */
+    unsigned crashes;    /* at random moments, of no more than f workers of a partition at once */
+    unsigned mishaps;    /* messages that are dropped, repeated late or damaged */
+    forger *forge;       /* may be null */
+    unsigned forgeries;  /* the most that it may make */
 
     /* The outcome; simulation_free releases it. */
     enum scan_result result;
@@ -26,7 +27,7 @@ struct simulation {
 };
 
 /* Compiles a spec in the scratch folder. The caller frees the build. */
-const fusm_matcher *simulation_compile(struct job_build *build, const char *spec, bool lines);
+struct cluster_program simulation_compile(struct job_build *build, const char *spec, bool lines);
 
 /* Runs the job on a scratch file. */
 void simulate(struct simulation *simulation, const struct job_build *build, const char *input);
