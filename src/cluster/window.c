@@ -6,6 +6,7 @@
 #include "support/hash.h"
 
 enum {
+    MOST_BYTES = 128 << 10, /* of input, or of keys */
     MOST_REPORTS = 1 << 22,
     MOST_EVENTS = 1 << 14,
 };
@@ -16,7 +17,7 @@ bool window_open(struct window *window, const struct job *job, const char *path,
     size_t primaries = fusm_primaries(job->matcher), widest = 1;
     for (size_t i = 0; i < job->role_count; i++)
         widest = MAX(widest, job->roles[i].row_size);
-    size_t most = MIN(INPUT_BLOCK_SIZE, MOST_REPORTS / primaries + 1);
+    size_t most = MIN(MOST_BYTES, MOST_REPORTS / primaries + 1);
     *window = (struct window){.job = job,
                               .diag = diag,
                               .by_line = lines || job->has_events,
@@ -139,7 +140,7 @@ static size_t share_events(struct window *window, struct batch *batch, size_t en
         const struct line_event *event = &events->items[window->event];
         if (event->at >= end)
             break;
-        if (taken == window->most_events || size >= INPUT_BLOCK_SIZE)
+        if (taken == window->most_events || size >= MOST_BYTES)
             return event->at;
         struct share *share = batch->shares;
         if (job->terms.partitions > 1)

@@ -51,19 +51,31 @@ static bool has_room(const struct storm *storm, const struct target *target)
     return target->down || down < FAULTS;
 }
 
+static void send_signal(struct storm *storm, struct target *target, int signal)
+{
+    target->stopped = signal == SIGSTOP;
+    target->struck = target->down = true;
+    kill(target->pid, signal);
+    storm->stops += target->stopped;
+    storm->kills += !target->stopped;
+    if (storm->chaos->nats && !target->stopped)
+        worker_fork(storm->chaos->nats, storm->chaos->source);
+}
+
 static void strike(struct storm *storm, struct target *target)
 {
     const struct chaos *chaos = storm->chaos;
     unsigned kills = chaos->kills - storm->kills, stops = chaos->stops - storm->stops;
-    if (kills + stops == 0 || target->struck || target->due || !has_room(storm, target))
-        return;
-    target->stopped = random_below(&storm->random, kills + stops) < stops;
-    target->struck = target->down = true;
-    kill(target->pid, target->stopped ? SIGSTOP : SIGKILL);
-    storm->stops += target->stopped;
-    storm->kills += !target->stopped;
-    if (chaos->nats && !target->stopped)
-        worker_fork(chaos->nats, chaos->source);
+    if (kills + stops > 0 && !target->struck && !target->due && has_room(storm, target))
+        send_signal(storm, target,
+                    random_below(&storm->random, kills + stops) < stops ? SIGSTOP : SIGKILL);
+}
+
+/* Neither can be recovered before the other is found, so one loss comes during a recovery. */
+static void strike_two(struct storm *storm)
+{
+    send_signal(storm, find_target(storm, storm->chaos->backup, 1), SIGSTOP);
+    send_signal(storm, find_target(storm, storm->chaos->primary, 1), SIGKILL);
 }
 
 static void strike_any(struct storm *storm)
@@ -200,6 +212,8 @@ void chaos_run(const struct chaos *chaos)
     storm.agent = agent_start(arguments.bytes, "large.log");
     while (storm.targets.count < chaos->workers)
         follow(&storm, agent_await(&storm.agent, "worker_up"));
+    agent_feed(&storm.agent, storm.agent.text.size / 100);
+    strike_two(&storm);
     rage(&storm);
 
     arguments.size = 0;

@@ -51,7 +51,7 @@ static void chaos_over_partitioned_keys(void **state)
                               .primary = "twice",
                               .backup = "F2",
                               .workers = 2 * WORKERS,
-                              .kills = 5,
+                              .kills = 4,
                               .stops = 3,
                               .corruptions = 3});
     await_text("workers.err", "fenced off");
