@@ -9,6 +9,7 @@ struct compilation compilation_new(void)
 bool compile(struct compilation *compilation, struct diag *diag)
 {
     const struct source_flags *source = &compilation->source;
+    compilation->protection.reading = source->options;
     return spec_load(&compilation->spec, &source->source, &source->options, diag) &&
            fusion_flags_apply(&compilation->protection, &compilation->spec, &compilation->fusion,
                               diag);

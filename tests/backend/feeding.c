@@ -109,10 +109,21 @@ static void a_backup_outside_the_lattice_is_fed_too(void **state)
     (void)state;
     struct subject given = subject_of("pattern four = /^(0000)*/ over /0/;");
     const struct dfsm *machine = subject_machine(&given, 0);
-    try_faults(parity, (struct fusion_options){.faults = 2,
-                                               .given = &machine,
-                                               .given_names = (const char *[]){"four"},
-                                               .given_count = 1});
+    struct subject subject = subject_of(parity);
+    subject_fuse(&subject, &(struct fusion_options){.faults = 2,
+                                                    .given = &machine,
+                                                    .given_names = (const char *[]){"four"},
+                                                    .given_count = 1});
+    assert_true(subject.fusion.backups.items[0].facts.outside);
+    subject_jit(&subject, NULL);
+    struct random random = {1};
+    struct text text = text_for_spec(&subject.spec, 50000, &random);
+    assert_true(subject_compare(&subject, &text, &random) > 0);
+    fusm_state states[MAX_MACHINES] = {1};
+    assert_int_equal(fusm_feed(subject.matcher, states, 0, "00", 2, forbid_match, NULL),
+                     FUSM_FAULTY);
+    text_free(&text);
+    subject_free(&subject);
     subject_free(&given);
 }
 
