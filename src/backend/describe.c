@@ -47,8 +47,10 @@ static struct backend_pass describe(const struct joint_pass *joint, size_t prima
     if (filter != FILTER_OFF) {
         size_t factors = pass->factors.count;
         words.kernel = filter_names[filter];
-        words.detail = arena_printf(arena, "searches for %zu factor%s; falls back on %s", factors,
-                                    factors == 1 ? "" : "s", dense_words[dense].name);
+        words.detail = arena_printf(arena, "searches for %zu factor%s%s; falls back on %s", factors,
+                                    factors == 1 ? "" : "s",
+                                    joint->share.bits ? ", behind a shared sieve" : "",
+                                    dense_words[dense].name);
     }
     return words;
 }

@@ -27,6 +27,7 @@ struct walk {
     struct factor_search *search;
     factor_vec *finished;
     size_t live;          /* branches and finished factors */
+    uint64_t *marks;      /* a bit for each state */
     u32_vec sources[256]; /* by class: where the transitions into the current branch come from */
 };
 
@@ -54,25 +55,20 @@ void predecessors_free(struct predecessors *index)
     free(index->arrivals);
 }
 
-static int compare_states(const void *a, const void *b)
+/* By way of walk->marks, which it leaves clear. */
+static void sort_unique(struct walk *walk, u32_vec *states)
 {
-    uint32_t left = *(const uint32_t *)a, right = *(const uint32_t *)b;
-    return (left > right) - (left < right);
-}
-
-static void sort_unique(u32_vec *states)
-{
-    size_t sorted = 1;
-    while (sorted < states->count && states->items[sorted - 1] < states->items[sorted])
-        sorted++;
-    if (sorted >= states->count)
-        return;
-    qsort(states->items, states->count, sizeof *states->items, compare_states);
-    size_t kept = 1;
-    for (size_t i = 1; i < states->count; i++)
-        if (states->items[i] != states->items[kept - 1])
-            states->items[kept++] = states->items[i];
-    states->count = kept;
+    uint32_t least = UINT32_MAX, most = 0;
+    vec_each (state, states) {
+        walk->marks[*state / 64] |= UINT64_C(1) << (*state % 64);
+        least = MIN(least, *state);
+        most = MAX(most, *state);
+    }
+    states->count = 0;
+    for (uint32_t word = least / 64; word <= most / 64; word++)
+        for (; walk->marks[word] != 0; walk->marks[word] &= walk->marks[word] - 1)
+            states->items[states->count++] =
+                word * 64 + (uint32_t)__builtin_ctzll(walk->marks[word]);
 }
 
 static void add_arrivals(struct walk *walk, const struct arrival *arrivals, size_t count)
@@ -118,7 +114,7 @@ static void grow(struct walk *walk, const struct factor *parent, unsigned depth,
         u32_vec *sources = &walk->sources[c];
         if (sources->count > 0 && !useless) {
             if (!blur)
-                sort_unique(sources);
+                sort_unique(walk, sources);
             struct branch *child = child_for(next, first, sources, blur, parent, depth);
             struct byteset *set = &child->factor.back[depth];
             *set = byteset_union(*set, walk->index->class_bytes[c]);
@@ -129,14 +125,18 @@ static void grow(struct walk *walk, const struct factor *parent, unsigned depth,
         sources->count = 0;
     }
     if (blur && next->count > first)
-        sort_unique(&next->items[first].states);
+        sort_unique(walk, &next->items[first].states);
     walk->live += next->count - first + useless - 1;
 }
 
 void factors_find(const struct predecessors *index, const arrival_vec *transitions,
                   struct factor_search *search, factor_vec *factors)
 {
-    struct walk walk = {.index = index, .search = search, .finished = factors, .live = 1};
+    struct walk walk = {.index = index,
+                        .search = search,
+                        .finished = factors,
+                        .live = 1,
+                        .marks = NEW(uint64_t, index->machine->states / 64 + 1)};
     struct factor anything;
     memset(&anything, 0xff, sizeof anything);
     branch_vec current = {0};
@@ -163,6 +163,7 @@ void factors_find(const struct predecessors *index, const arrival_vec *transitio
     vec_free(&current);
     for (uint32_t c = 0; c < index->machine->classes; c++)
         vec_free(&walk.sources[c]);
+    free(walk.marks);
 }
 
 double factor_rate(const struct factor *factor)

@@ -21,7 +21,8 @@ static double kind_cost(enum filter_kind kind, size_t factors, unsigned literal_
     if (kind == FILTER_COMPARE && factors <= MAX_COMPARED)
         return count * 2.5 / isa->vector_bytes;
     if (kind == FILTER_BUCKETS && factors <= MAX_BUCKETED && isa->lookup_bytes > 0)
-        return (isa->lookup_bytes > 16 ? 4.5 + count * 0.15 : 7 + count * 0.25) / isa->vector_bytes;
+        return (4.5 + count * 0.15 + count * count * 0.0006) * (isa->lookup_bytes > 16 ? 1 : 1.6) /
+               isa->vector_bytes;
     if (kind == FILTER_HASH && literal_length >= FILTER_HASH_LENGTH)
         return 2.4 / (MIN(literal_length, 13) - 5);
     return COST_NEVER;

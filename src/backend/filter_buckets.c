@@ -10,13 +10,12 @@
 #include <string.h>
 
 enum {
-    MAX_POSITIONS = 8,
     BANK = 8,
     MAX_BANKS = 2
 };
 
 struct bucket {
-    struct byteset at[MAX_POSITIONS];
+    struct byteset at[FILTER_POSITIONS];
     double rate;
 };
 
@@ -28,13 +27,13 @@ struct design {
     double cost;
 };
 
-static void rank_positions(const factor_vec *factors, uint8_t order[MAX_POSITIONS])
+static void rank_positions(const factor_vec *factors, uint8_t order[FILTER_POSITIONS])
 {
     double *rates = NEW(double, factors->count);
     for (size_t i = 0; i < factors->count; i++)
         rates[i] = 1;
     bool taken[FACTOR_LENGTH] = {false};
-    for (unsigned rank = 0; rank < MAX_POSITIONS; rank++) {
+    for (unsigned rank = 0; rank < FILTER_POSITIONS; rank++) {
         double best = COST_NEVER;
         for (unsigned back = 0; back < FACTOR_LENGTH; back++) {
             double sum = 0;
@@ -144,12 +143,12 @@ static void write_tables(struct text *out, const struct design *design)
 
 void filter_design_buckets(struct filter *filter, const factor_vec *factors, const struct isa *isa)
 {
-    uint8_t order[MAX_POSITIONS] = {0};
+    uint8_t *order = filter->backs;
     rank_positions(factors, order);
     bool nibbles = isa->lookup_bytes == 16;
     struct design best = {.cost = COST_NEVER};
     for (unsigned banks = 1; banks <= (factors->count > BANK ? MAX_BANKS : 1); banks++)
-        for (unsigned positions = 2; positions <= MAX_POSITIONS; positions++) {
+        for (unsigned positions = 2; positions <= FILTER_POSITIONS; positions++) {
             double cycles = positions * (nibbles ? 0.7 + banks : 0.4 + 0.6 * banks);
             struct design design = {.positions = positions,
                                     .banks = banks,

@@ -24,7 +24,7 @@ static ir_value look_up(struct kernel *k, ir_value hash)
     return ir_shr(ir, bits, ir_andk(ir, ir_cast(ir, bit, ir->i32), 31));
 }
 
-static void confirm(struct kernel *k, ir_value position)
+static ir_value confirm(struct kernel *k, ir_value position)
 {
     struct ir *ir = k->ir;
     ir_value near = ir_mulk(ir, word_at(k, position, 8), FILTER_SECOND_MULTIPLIER);
@@ -32,12 +32,13 @@ static void confirm(struct kernel *k, ir_value position)
     ir_value hash = ir_named(ir_add(ir, near, ir_mulk(ir, far, FILTER_MULTIPLIER)), "hash");
     ir_value first = look_up(k, hash);
     ir_value both = ir_and(ir, first, look_up(k, ir_mulk(ir, hash, FILTER_MULTIPLIER)));
-    ir_return_if(ir, ir_unlikely(ir, ir_nek(ir, ir_andk(ir, both, 1), 0)), position);
+    return ir_unlikely(ir, ir_nek(ir, ir_andk(ir, both, 1), 0));
 }
 
-void find_by_hashes(struct kernel *k, ir_value position)
+void find_by_hashes(struct kernel *k, const struct search *search)
 {
     struct ir *ir = k->ir;
+    ir_value position = search->position;
     uint64_t stride = filter_stride(k->shape.filter), span = stride * SAMPLES;
     ir_value last = ir_named(ir_subk(ir, k->size, span), "last");
     ir_while (ir, "search", ir_lt(ir, ir_get(ir, position), k->size)) {
@@ -53,7 +54,8 @@ void find_by_hashes(struct kernel *k, ir_value position)
         ir_if (ir, "hit", ir_nek(ir, hits, 0)) {
             ir_value mask = ir_mulk(ir, hits, (UINT64_C(1) << stride) - 1);
             ir_value overlap = ir_cast(ir, ir_sub(ir, wanted, base), ir->i64);
-            find_confirm_each(k, wanted, ir_shr(ir, mask, overlap), confirm);
+            find_confirm_each(k, search, wanted, ir_shr(ir, mask, overlap), COST_HASH_MISS,
+                              confirm);
         }
         ir_advance(ir, position, ir_size(ir, span));
     }

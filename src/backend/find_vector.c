@@ -84,6 +84,18 @@ static ir_value buckets_allowing(struct ir *ir, const struct probes *probes, uns
     return ir_and(ir, low, ir_lookup(ir, probes->high[table], ir_shrk(ir, bytes, 4)));
 }
 
+/* Many unaligned loads from a line that is still on its way from memory run at a third of the speed
+ * of two loads and some shuffles. */
+static ir_value bucket_text(struct kernel *k, const struct probes *probes, unsigned i,
+                            ir_value position)
+{
+    struct ir *ir = k->ir;
+    if (k->descriptor_type)
+        return text_at(ir, probes->text[i], position);
+    ir_value before = text_at(ir, k->data, ir_subk(ir, position, FACTOR_LENGTH));
+    return ir_slide(ir, before, text_at(ir, k->data, position), k->backs[i]);
+}
+
 static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_value position)
 {
     struct ir *ir = k->ir;
@@ -91,7 +103,7 @@ static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_v
     for (unsigned bank = 0, table = 0; bank < k->shape.filter.groups; bank++) {
         ir_value alive = ir_int(ir_byte_vector(ir), 0xff);
         for (unsigned i = 0; i < k->shape.filter.positions; i++, table++) {
-            ir_value bytes = text_at(ir, probes->text[i], position);
+            ir_value bytes = bucket_text(k, probes, i, position);
             alive =
                 ir_named(ir_and(ir, alive, buckets_allowing(ir, probes, table, bytes)), "alive");
         }
@@ -100,8 +112,7 @@ static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_v
     return ir_nek(ir, any, 0);
 }
 
-/* Tests every byte of the factors, each factor with a bit of its own. */
-static void confirm(struct kernel *k, ir_value position)
+ir_value find_factors_at(struct kernel *k, ir_value position)
 {
     struct ir *ir = k->ir;
     ir_type cell = LLVMIntTypeInContext(ir->context, k->shape.filter.confirm_bits);
@@ -112,12 +123,18 @@ static void confirm(struct kernel *k, ir_value position)
         ir_value byte_class = kernel_class(k, kernel_byte(k, ir_subk(ir, position, back)));
         alive = ir_named(ir_and(ir, alive, ir_load(ir, "allowed", cell, row, byte_class)), "alive");
     }
-    ir_return_if(ir, ir_nek(ir, alive, 0), position);
+    return alive;
 }
 
-void find_by_vectors(struct kernel *k, ir_value position)
+static ir_value confirm(struct kernel *k, ir_value position)
+{
+    return ir_nek(k->ir, find_factors_at(k, position), 0);
+}
+
+void find_by_vectors(struct kernel *k, const struct search *search)
 {
     struct ir *ir = k->ir;
+    ir_value position = search->position;
     bool compares = k->shape.filter.kind == FILTER_COMPARE;
     struct probes probes = {0};
     (compares ? load_compare : load_buckets)(k, &probes);
@@ -139,7 +156,7 @@ void find_by_vectors(struct kernel *k, ir_value position)
             for (unsigned i = 0; i < vectors; i++)
                 mask = ir_or(ir, mask, ir_shlk(ir, ir_mask(ir, hits[i]), (uint64_t)i * width));
             ir_value overlap = ir_cast(ir, ir_sub(ir, wanted, base), ir->i64);
-            find_confirm_each(k, wanted, ir_shr(ir, mask, overlap), confirm);
+            find_confirm_each(k, search, wanted, ir_shr(ir, mask, overlap), COST_MISS, confirm);
         }
         ir_advance(ir, position, ir_size(ir, FIND_SPAN));
     }

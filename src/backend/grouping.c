@@ -13,10 +13,8 @@ enum {
     PORTABLE_FREE_STATES = 256,
     WORK = 1 << 24,
     MAX_EDGES = 1 << 24,
-    MAX_MEMBERS = 4096, /* their states are copied to the stack */
-    NEIGHBOURS = 6,     /* later groups that each group tries in the last step */
-    /* More factors than this in one family would need so many passes that one dense pass wins. */
-    CROWD = 320,
+    MAX_MEMBERS = 16384, /* their states are copied to the stack */
+    NEIGHBOURS = 6,      /* later groups that each group tries in the last step */
     /* Fewer long literals than this go into the same filter as the other factors. */
     HASH_CROWD = 96,
 };
@@ -51,7 +49,9 @@ static double skip_cost(const struct scan_group *group, const struct isa *isa)
 
 static double read_all_cost(const struct scan_group *group, uint32_t states, const struct isa *isa)
 {
-    return dense_cost((struct dense_traits){states, group->reports, group->forgets, false}, isa);
+    double cache_misses = MIN(states / 12000.0, 2);
+    return dense_cost((struct dense_traits){states, group->reports, group->forgets, false}, isa) +
+           cache_misses;
 }
 
 static double group_cost(const struct scan_group *group, uint32_t states, const struct isa *isa)
@@ -148,28 +148,46 @@ static enum family family_of(const struct scan_group *group, const struct isa *i
     return group->guard.literal_length >= FILTER_HASH_LENGTH ? LITERALS : FACTORS;
 }
 
-scan_group_vec scan_groups_find(const struct member *members, size_t count, const struct isa *isa)
+/* With `dense`, every member that suits the lanes is joined without a thought for skipping. */
+static scan_group_vec join_all(const struct member *members, size_t count, bool dense,
+                               const struct isa *isa)
 {
-    struct scan_group *singles = NEW(struct scan_group, count);
-    size_t factors[FAMILIES] = {0};
-    for (size_t i = 0; i < count; i++) {
-        singles[i] = scan_group_of(members, i);
-        factors[family_of(&singles[i], isa)] += singles[i].guard.factors;
-    }
+    size_t literals = 0;
+    for (size_t i = 0; i < count; i++)
+        if (members[i].guard.summary.literal_length >= FILTER_HASH_LENGTH)
+            literals += members[i].guard.summary.factors;
     scan_group_vec families[FAMILIES] = {{0}};
     for (size_t i = 0; i < count; i++) {
-        enum family family = family_of(&singles[i], isa);
-        if (family == LITERALS && (factors[LITERALS] < HASH_CROWD || factors[FACTORS] > CROWD))
-            family = FACTORS;
-        if (family == FACTORS && factors[FACTORS] > CROWD && singles[i].forgets)
-            family = DENSE;
-        vec_push(&families[family], singles[i]);
+        struct scan_group single = scan_group_of(members, i);
+        enum family family = dense && single.forgets ? DENSE : family_of(&single, isa);
+        vec_push(&families[family == LITERALS && literals < HASH_CROWD ? FACTORS : family], single);
     }
-    free(singles);
-
     struct planner planner = {.isa = isa, .work = WORK};
     for (enum family family = 0; family < FAMILIES; family++)
         join_family(&planner, &families[family], family == DENSE);
     join_leftovers(&planner);
     return planner.done;
+}
+
+static double total_cost(const scan_group_vec *groups, const struct isa *isa)
+{
+    double cost = 0;
+    vec_each (group, groups)
+        cost += group_cost(group, states_of(group), isa);
+    return cost;
+}
+
+/* Joining two at a time never sees that one dense pass would beat a dozen filtered ones. */
+scan_group_vec scan_groups_find(const struct member *members, size_t count, const struct isa *isa)
+{
+    scan_group_vec filtered = join_all(members, count, false, isa);
+    if (filtered.count == 1 || total_cost(&filtered, isa) < COST_DENSE + COST_PASS)
+        return filtered;
+    scan_group_vec dense = join_all(members, count, true, isa);
+    bool dense_wins = total_cost(&dense, isa) < total_cost(&filtered, isa);
+    scan_group_vec *loser = dense_wins ? &filtered : &dense;
+    vec_each (group, loser)
+        product_free(group->product);
+    vec_free(loser);
+    return dense_wins ? dense : filtered;
 }

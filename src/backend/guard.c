@@ -1,9 +1,10 @@
 /* Chooses the quiet states, phase by phase.
  *
  * A state's distance is the fewest bytes that lead from it to a report or out of its phase. A cut
- * at level t calls the states further than t quiet. Each cut has its own factors, so the cuts slide
- * a window along the pattern, and the one with the rarest factors wins, once the cost of rejoining
- * and of the time spent outside the quiet states is counted. */
+ * at level t calls a state quiet if the home leads to it through states further than t. Each cut
+ * has its own factors, so the cuts slide a window along the pattern, and the one with the rarest
+ * factors wins, once the cost of rejoining and of the time spent outside the quiet states is
+ * counted. */
 #include "backend/guard.h"
 
 #include "backend/cost.h"
@@ -44,7 +45,8 @@ struct analysis {
     const struct moore *moore;
     const struct predecessors *index;
     uint32_t *home, *distance; /* by state */
-    VEC(struct phase) phases;  /* the start state's first */
+    uint32_t *clearance;      /* by state: the least distance on the best way to it from its home */
+    VEC(struct phase) phases; /* the start state's first */
     uint8_t sample[256];
 };
 
@@ -86,9 +88,34 @@ static void measure_distances(struct analysis *a)
     vec_free(&queue);
 }
 
+/* Widest paths, with a queue for each clearance. */
+static void measure_clearances(struct analysis *a, uint32_t home)
+{
+    const struct dfsm *machine = &a->moore->machine;
+    uint32_t top = a->distance[home], levels = top == FAR ? 1 : top;
+    u32_vec *queues = NEW(u32_vec, levels + 1);
+    a->clearance[home] = top;
+    vec_push(&queues[0], home);
+    for (uint32_t drop = 0; drop < levels; drop++)
+        while (queues[drop].count > 0) {
+            uint32_t state = vec_pop(&queues[drop]);
+            for (uint32_t c = 0; c < machine->classes; c++) {
+                uint32_t target = machine->next[dfsm_edge(machine, state, c)];
+                uint32_t clearance = MIN(top - drop, a->distance[target]);
+                if (a->home[target] == home && clearance > a->clearance[target]) {
+                    a->clearance[target] = clearance;
+                    vec_push(&queues[top - clearance], target);
+                }
+            }
+        }
+    for (uint32_t drop = 0; drop <= levels; drop++)
+        vec_free(&queues[drop]);
+    free(queues);
+}
+
 static bool is_quiet(const struct analysis *a, uint32_t home, uint32_t level, uint32_t state)
 {
-    return a->home[state] == home && a->distance[state] > level;
+    return a->home[state] == home && a->clearance[state] > level;
 }
 
 /* The transitions that leave the quiet states of a cut. */
@@ -97,7 +124,7 @@ static arrival_vec exits_of(const struct analysis *a, uint32_t home, uint32_t le
     const struct dfsm *machine = &a->moore->machine;
     arrival_vec exits = {0};
     for (uint32_t state = 0; state < machine->states; state++) {
-        if (a->home[state] != home || a->distance[state] != level + 1)
+        if (a->distance[state] != level + 1 || !is_quiet(a, home, level, state))
             continue;
         for (uint32_t c = 0; c < machine->classes; c++)
             if (!is_quiet(a, home, level, machine->next[dfsm_edge(machine, state, c)]))
@@ -243,13 +270,16 @@ static struct guard guard_with(const struct moore *moore, const struct predecess
     struct analysis a = {.moore = moore,
                          .index = index,
                          .home = phase_homes(&moore->machine, filler),
-                         .distance = NEW(uint32_t, moore->machine.states)};
+                         .distance = NEW(uint32_t, moore->machine.states),
+                         .clearance = NEW(uint32_t, moore->machine.states)};
     struct guard guard = {0};
     if (list_phases(&a)) {
         frequency_sample(a.sample);
         measure_distances(&a);
-        vec_each (phase, &a.phases)
+        vec_each (phase, &a.phases) {
+            measure_clearances(&a, phase->home);
             list_cuts(&a, phase);
+        }
     }
     if (a.phases.count > 0 && a.phases.items[0].cuts.count > 0) {
         /* A phase that is seldom entered and soon left is better run than skipped. */
@@ -272,6 +302,7 @@ static struct guard guard_with(const struct moore *moore, const struct predecess
     vec_free(&a.phases);
     free(a.home);
     free(a.distance);
+    free(a.clearance);
     return guard;
 }
 

@@ -31,6 +31,16 @@ ir_value ir_ramp(struct ir *ir, unsigned count)
     return LLVMConstVector(elements, count);
 }
 
+/* No byte leaves its group of 16, which makes this one instruction everywhere. */
+ir_value ir_slide(struct ir *ir, ir_value before, ir_value here, unsigned back)
+{
+    ir_value picks[64];
+    unsigned count = LLVMGetVectorSize(LLVMTypeOf(here));
+    for (unsigned i = 0; i < count; i++)
+        picks[i] = ir_int(ir->i32, i % 16 < back ? i + 16 - back : count + i - back);
+    return LLVMBuildShuffleVector(ir->builder, before, here, LLVMConstVector(picks, count), "text");
+}
+
 ir_value ir_mask(struct ir *ir, ir_value conditions)
 {
     ir_type bits = LLVMIntTypeInContext(ir->context, LLVMGetVectorSize(LLVMTypeOf(conditions)));

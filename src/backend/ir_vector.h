@@ -10,6 +10,9 @@ ir_type ir_byte_vector(struct ir *ir);
 ir_value ir_splat(struct ir *ir, ir_value scalar, unsigned count);
 /* The bytes 0, 1, 2, ... */
 ir_value ir_ramp(struct ir *ir, unsigned count);
+/* The vector that lies `back` bytes, at most 16, before `here`, given the one 16 bytes before it.
+ */
+ir_value ir_slide(struct ir *ir, ir_value before, ir_value here, unsigned back);
 /* A vector of conditions as an i64, the first in the lowest bit. Little-endian targets only. */
 ir_value ir_mask(struct ir *ir, ir_value conditions);
 /* The sum of the elements. */

@@ -5,10 +5,10 @@ ir_value kernel_function(struct kernel *k, const char *suffix)
 {
     struct ir *ir = k->ir;
     const struct ir_parameter parameters[] = {
-        {ir->i32, "state"},    {ir->ptr, "data"}, {ir->size, "size"},     {ir->i64, "offset"},
-        {ir->ptr, "on_match"}, {ir->ptr, "user"}, {ir->ptr, "descriptor"}};
-    ir_value *arguments[] = {&k->state,    &k->data, &k->size,      &k->offset,
-                             &k->on_match, &k->user, &k->descriptor};
+        {ir->i32, "state"},    {ir->ptr, "data"}, {ir->size, "size"},      {ir->i64, "offset"},
+        {ir->ptr, "on_match"}, {ir->ptr, "user"}, {ir->ptr, "descriptor"}, {ir->i1, "clear"}};
+    ir_value *arguments[] = {&k->state,    &k->data, &k->size,       &k->offset,
+                             &k->on_match, &k->user, &k->descriptor, &k->clear};
     ir_value function = ir_function(ir, arena_printf(&ir->arena, "%s.%s", k->name, suffix), ir->i32,
                                     parameters, COUNT_OF(parameters));
     for (unsigned i = 0; i < COUNT_OF(arguments); i++)
@@ -44,8 +44,9 @@ ir_value kernel_call(struct kernel *k, ir_value function, ir_value state, ir_val
     struct ir *ir = k->ir;
     ir_value data = ir_at(ir, ir->i8, k->data, position);
     ir_value offset = ir_add(ir, k->offset, ir_cast(ir, position, ir->i64));
-    return ir_call(ir, ir->i32, function,
-                   IR_LIST(state, data, size, offset, k->on_match, k->user, k->descriptor));
+    return ir_call(
+        ir, ir->i32, function,
+        IR_LIST(state, data, size, offset, k->on_match, k->user, k->descriptor, k->clear));
 }
 
 void kernel_finish_with(struct kernel *k, ir_value function, ir_value state, ir_value position)

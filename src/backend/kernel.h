@@ -1,9 +1,10 @@
 /* What the kernels share.
  *
- * Every kernel is a function (state, data, size, offset, on_match, user, descriptor) that returns
- * the pass's state after the bytes, or KERNEL_STOPPED. Its code depends on the pass's shape alone;
- * the rest are fields. As a rule the fields are constants in the code. In a matcher with very many
- * passes, those of one shape share code that loads the fields from the descriptor instead. */
+ * Every kernel is a function (state, data, size, offset, on_match, user, descriptor, clear) that
+ * returns the pass's state after the bytes, or KERNEL_STOPPED. `clear` says that a sieve has found
+ * none of its factors. Its code depends on the pass's shape alone; the rest are fields. As a rule
+ * the fields are constants in the code. In a matcher with very many passes, those of one shape
+ * share code that loads the fields from the descriptor instead. */
 #ifndef FUSM_BACKEND_KERNEL_H
 #define FUSM_BACKEND_KERNEL_H
 
@@ -51,12 +52,16 @@ struct kernel {
     ir_type cell;
     ir_type descriptor_type; /* null if the fields are constants */
     ir_value field[FIELD_COUNT];
+    uint8_t backs[FILTER_POSITIONS]; /* see struct filter; of no use to shared code */
     /* The arguments of the function being written. */
-    ir_value state, data, size, offset, on_match, user, descriptor;
+    ir_value state, data, size, offset, on_match, user, descriptor, clear;
 };
 
 /* Works out the shape, and emits the tables. */
 struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass);
+
+/* Likewise for a sieve, which has only a filter. Its kind is FILTER_OFF if none suits. */
+struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors);
 
 /* Starts one of the kernel's functions. */
 ir_value kernel_function(struct kernel *k, const char *suffix);
@@ -99,26 +104,40 @@ ir_value kernel_lanes(struct kernel *k, ir_value walk);
 ir_value kernel_shift(struct kernel *k, ir_value walk);
 ir_value kernel_skip(struct kernel *k, ir_value dense, ir_value walk);
 
+/* A function (data, size) that returns an i64 with a bit for each factor that may end there. */
+ir_value kernel_sieve(struct kernel *k);
+
 /* For the lanes: stores in starts[0..lanes] the true cell at the start of each of `lanes` parts of
  * `length` bytes from `position` on, and after the last. */
 void kernel_compose(struct kernel *k, ir_value cell, ir_value position, ir_value length,
                     unsigned lanes, ir_value starts);
 
-/* For the skip kernel: a function (data, from, size, descriptor) that returns the first position
- * from `from` on at which a factor may end, or `size`. It needs from >= FACTOR_LENGTH - 1 and
- * size >= FIND_MIN_SIZE, and reads only data[0..size). */
+/* For the skip kernel: a function (data, from, size, debt, descriptor) that returns the first
+ * position from `from` on at which a factor may end, or `size`. It adds the cost of its false leads
+ * to the variable `debt`, and stops at one of them once they have cost clearly more than a dense
+ * kernel would. It needs from >= FACTOR_LENGTH and size >= FIND_MIN_SIZE, and reads only
+ * data[0..size). */
 ir_value kernel_find(struct kernel *k);
 enum {
     FIND_SPAN = 64,
     FIND_MIN_SIZE = FIND_SPAN + FACTOR_LENGTH
 };
-/* Their bodies. `position` is a variable; each returns from the function when it finds a factor. */
-void find_by_vectors(struct kernel *k, ir_value position);
-void find_by_hashes(struct kernel *k, ir_value position);
+/* That function while it is written. */
+struct search {
+    ir_value from, debt;
+    ir_value position, wasted; /* variables */
+};
+
+/* Its bodies. Each returns from the function when it finds a factor. */
+void find_by_vectors(struct kernel *k, const struct search *search);
+void find_by_hashes(struct kernel *k, const struct search *search);
+/* The second stage of the vector filters: a bit for each factor that ends at the position. */
+ir_value find_factors_at(struct kernel *k, ir_value position);
 /* Asks for the text some way ahead. A prefetch never faults, so it may pass the buffer's end. */
 void find_prefetch(struct kernel *k, ir_value position);
-/* Runs a second stage on the positions `base` + i for each set bit i of `mask`. */
-void find_confirm_each(struct kernel *k, ir_value base, ir_value mask,
-                       void (*confirm)(struct kernel *k, ir_value position));
+/* Runs a second stage, which costs about `cost` cycles, on the positions `base` + i for each set
+ * bit i of `mask`. */
+void find_confirm_each(struct kernel *k, const struct search *search, ir_value base, ir_value mask,
+                       unsigned cost, ir_value (*confirm)(struct kernel *k, ir_value position));
 
 #endif

@@ -77,9 +77,13 @@ static void skip_to_factor(const struct skipper *s)
     struct kernel *k = s->k;
     struct ir *ir = k->ir;
     ir_value known = ir_get(ir, s->position);
-    ir_value found = k->size;
+    ir_value next = ir_variable(ir, "found", k->size);
     if (s->find)
-        found = ir_call(ir, ir->size, s->find, IR_LIST(k->data, known, k->size, k->descriptor));
+        ir_if (ir, "search", ir_not(ir, k->clear))
+            ir_set(ir, next,
+                   ir_call(ir, ir->size, s->find,
+                           IR_LIST(k->data, known, k->size, s->debt, k->descriptor)));
+    ir_value found = ir_get(ir, next);
     ir_value from = rejoin_point(s, known, found);
     ir_value cell = ir_get(ir, s->cell);
     ir_value home = ir_load(ir, "home", k->cell, k->field[FIELD_HOME], kernel_state_of(k, cell));
@@ -124,7 +128,7 @@ ir_value kernel_skip(struct kernel *k, ir_value dense, ir_value walk)
     s.cell = ir_variable(ir, "cell", kernel_cell_of(k, k->state));
     s.position = ir_variable(ir, "position", ir_size(ir, 0));
     /* A factor that began in the last buffer cannot be seen in this one. */
-    s.walk_to = ir_variable(ir, "walk_to", ir_size(ir, FACTOR_LENGTH - 1));
+    s.walk_to = ir_variable(ir, "walk_to", ir_size(ir, FACTOR_LENGTH));
     s.debt = ir_variable(ir, "debt",
                          ir_excess(ir, ir_size(ir, DEBT_LIMIT - FRESH_CREDIT),
                                    ir_divk(ir, k->size, BYTES_PER_CREDIT)));

@@ -1,6 +1,8 @@
 /* From a pass to a kernel's shape and tables. */
 #include "backend/kernel.h"
 
+#include <string.h>
+
 static void put_transitions(struct kernel *k, const struct pass *pass)
 {
     struct ir *ir = k->ir;
@@ -50,11 +52,13 @@ static void put_rejoin(struct kernel *k, const struct pass *pass)
         k->field[FIELD_RESETS] = ir_bytes(ir, "resets", resets, sizeof resets, 1);
 }
 
-static void put_filter(struct kernel *k, const struct pass *pass)
+static void put_filter(struct kernel *k, const factor_vec *factors, const struct dfsm *machine)
 {
     struct ir *ir = k->ir;
-    struct filter filter = filter_design(&pass->factors, &pass->machine, ir->isa);
+    struct filter filter = filter_design(factors, machine, ir->isa);
+
     k->shape.filter = filter.shape;
+    memcpy(k->backs, filter.backs, sizeof k->backs);
     if (filter.shape.kind == FILTER_HASH)
         k->field[FIELD_PROBES] =
             ir_table(ir, "bitmap", ir->i32, filter.bitmap.items, filter.bitmap.count);
@@ -65,8 +69,7 @@ static void put_filter(struct kernel *k, const struct pass *pass)
             ir_table64(ir, "confirm", LLVMIntTypeInContext(ir->context, filter.shape.confirm_bits),
                        filter.confirm.items, filter.confirm.count);
     }
-    if (filter.shape.kind != FILTER_OFF)
-        put_rejoin(k, pass);
+
     filter_free(&filter);
 }
 
@@ -101,7 +104,9 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
     if (k.shape.reports)
         put_reports(&k, pass);
     if (pass->guarded)
-        put_filter(&k, pass);
+        put_filter(&k, &pass->factors, &pass->machine);
+    if (k.shape.filter.kind != FILTER_OFF)
+        put_rejoin(&k, pass);
 
     struct dense_traits traits = pass_traits(pass, k.shape.filter.kind != FILTER_OFF);
     k.shape.dense = (uint8_t)dense_choose(traits, ir->isa);
@@ -110,5 +115,19 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
         put_shift_rows(&k, &pass->machine);
     if (k.shape.dense == DENSE_COMPOSE)
         put_compose_rows(&k, &pass->machine);
+    return k;
+}
+
+struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors)
+{
+    struct kernel k = {.ir = ir, .name = name, .shape.dense_cost = COST_DENSE};
+    if (filter_kind_for(factors, ir->isa) == FILTER_HASH)
+        return k;
+    struct dfsm bytes = {.classes = 256};
+    for (unsigned byte = 0; byte < 256; byte++)
+        bytes.class_of[byte] = (uint8_t)byte;
+    k.field[FIELD_CLASS_OF] = ir_bytes(ir, "class_of", bytes.class_of, 256, 1);
+    k.field[FIELD_CLASSES] = ir_size(ir, bytes.classes);
+    put_filter(&k, factors, &bytes);
     return k;
 }

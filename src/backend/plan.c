@@ -52,6 +52,20 @@ static struct pass pass_of_group(const struct scan_group *group, const struct me
     return pass_of(group->product, members, scan_group_skips(group, isa) ? &group->guard : NULL);
 }
 
+static void plan_sieves(struct plan *plan)
+{
+    size_t count = plan->joint.count;
+    const struct pass **passes = NEW(const struct pass *, count);
+    struct sieve_share *shares = NEW(struct sieve_share, count);
+    for (size_t i = 0; i < count; i++)
+        passes[i] = &plan->joint.items[i].pass;
+    plan->sieves = sieves_find(passes, count, shares);
+    for (size_t i = 0; i < count; i++)
+        plan->joint.items[i].share = shares[i];
+    free(passes);
+    free(shares);
+}
+
 static void plan_joint(struct plan *plan, const struct member *members, size_t count,
                        const struct fusion *fusion, const struct isa *isa)
 {
@@ -68,6 +82,7 @@ static void plan_joint(struct plan *plan, const struct member *members, size_t c
     }
     free(followers);
     vec_free(&groups);
+    plan_sieves(plan);
 }
 
 static void add_solo(struct plan *plan, const struct member *member, const struct isa *isa)
@@ -141,6 +156,7 @@ void plan_free(struct plan *plan)
         free(solo->leave);
     }
     vec_free(&plan->joint);
+    sieves_free(&plan->sieves);
     vec_free(&plan->solo);
     vec_free(&plan->solo_of);
 }

@@ -4,6 +4,7 @@
 #define FUSM_BACKEND_PLAN_H
 
 #include "backend/backend.h"
+#include "backend/sieve.h"
 #include "backend/tuples.h"
 
 #include <fusm_object.h>
@@ -11,6 +12,7 @@
 struct joint_pass {
     struct pass pass;
     struct tuples tuples;
+    struct sieve_share share;
 };
 
 struct solo_pass {
@@ -21,6 +23,7 @@ struct solo_pass {
 
 struct plan {
     VEC(struct joint_pass) joint;
+    sieve_vec sieves;
     enum fusm_feed_scope scope;
     VEC(struct solo_pass) solo;
     u32_vec solo_of; /* by machine; identical backups share a pass */

@@ -11,7 +11,7 @@
  * it is the fault check as well, and no value in states[] is ever used as an index. */
 ir_value tuple_code_enter(struct ir *ir, const struct tuples *tuples, uint32_t states);
 
-/* A function (states, state) that writes the entries. */
+/* A function (states, old, new) that takes the entries from one state's tuple to another's. */
 ir_value tuple_code_leave(struct ir *ir, const struct tuples *tuples, uint32_t states);
 
 #endif

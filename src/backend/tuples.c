@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    MIN_WIDTH = 4,
+    MIN_WIDTH = 1,
     MAX_WIDTH = 64
 };
 

@@ -34,10 +34,10 @@ void progress_update(struct progress *progress, uint64_t done, uint64_t total)
     progress->shown = true;
     fprintf(progress->stream, "\r%s: %" PRIu64, progress->doing, done);
     if (total > 0)
-        fprintf(progress->stream, " of %" PRIu64 " %s (%.0f%%)\033[K", total, progress->unit,
+        fprintf(progress->stream, " of %" PRIu64 " %s (%.0f%%)\033[K\r", total, progress->unit,
                 100.0 * (double)done / (double)total);
     else
-        fprintf(progress->stream, " %s\033[K", progress->unit);
+        fprintf(progress->stream, " %s\033[K\r", progress->unit);
     fflush(progress->stream);
 }
 

@@ -9,6 +9,7 @@
 static void each_sample_gets_its_kernel(void **state)
 {
     (void)state;
+    size_t sifted = 0;
     for (size_t i = 0; i < sample_count; i++) {
         struct text source = sample_text(&samples[i]);
         struct subject subject = subject_of(source.bytes);
@@ -19,12 +20,15 @@ static void each_sample_gets_its_kernel(void **state)
         if (strcmp(passes[0].kernel, samples[i].kernel) != 0)
             fail_msg("%s gets %s, not %s", samples[i].spec, passes[0].kernel, samples[i].kernel);
         size_t scanned = 0;
-        for (size_t pass = 0; pass < count; pass++)
+        for (size_t pass = 0; pass < count; pass++) {
             scanned += passes[pass].primary_count;
+            sifted += strstr(passes[pass].detail, "sieve") != NULL;
+        }
         assert_int_equal(scanned, subject.spec.primaries.count);
         subject_free(&subject);
         text_free(&source);
     }
+    assert_true(sifted >= 3);
 }
 
 static void each_variant_agrees_with_the_interpreter(void **state)

@@ -19,6 +19,13 @@ const struct sample samples[] = {
      0, 0},
     {"skip-buckets", "pattern a = /BEGIN.*END/s; pattern b = /^HEAD/; pattern c = /XYZZY$/;", 0, 0},
     {"skip-buckets", "copies 1;", 40, 5},
+    /* Their product is too large, so they take several passes behind a sieve. */
+    {"skip-buckets",
+     "faults 0; let x = /.*/; pattern a = \"alpha\" x \"1\"; pattern b = \"bravo\" x \"2\";"
+     "pattern c = /Charlie.*3|Zulu.*4|Yankee.*5|Xray.*6|Victor.*7|Tango.*8/;"
+     "pattern d = /Delta.*3|Romeo.*4|Quebec.*5|Papa.*6|Oscar.*7|Mike.*8/;"
+     "pattern e = /Echo.*3|Lima.*4|Kilo.*5|Juliet.*6|India.*7|Hotel.*8/;",
+     0, 0},
     {"skip-hash", "faults 0;", 150, 12},
     {"skip", "machine still { start s; s -> s on any; }", 0, 0},
     {"lanes", "pattern a = /[a-e][^u-z]{4}[a-t]/; pattern b = /\\b\\w+e\\b/;", 0, 0},
@@ -26,8 +33,8 @@ const struct sample samples[] = {
     {"lanes", "faults 0; pattern a = /[a-m].{11}[aeiou][b-dx-z ]/;", 0, 0},
     /* Lanes that never meet. */
     {"lanes", "pattern a = /^([a-m]{67})*/ over /[a-m]/;", 0, 0},
-    {"shift", "pattern a = /^([a-m][a-m])*/ over /[a-m]/; pattern b = /^([e-z]{3})*/ over /[e-z]/;",
-     0, 0},
+    {"shift", "pattern a = /^([a-m][a-m])*/ over /[a-m]/;", 0, 0},
+    {"shift", "pattern a = /^([a-m]{9})*/ over /[a-m]/;", 0, 0},
     {"compose", "pattern a = /^([a-m]{13})*/ over /[a-m]/;", 0, 0},
     {"compose", "pattern a = /^([a-m]{7})*/ over /[a-m]/; pattern b = /^([e-z]{5})*/ over /[e-z]/;",
      0, 0},
