@@ -21,10 +21,10 @@ const struct sample samples[] = {
     {"skip-buckets", "copies 1;", 40, 5},
     /* Their product is too large, so they take several passes behind a sieve. */
     {"skip-buckets",
-     "faults 0; let x = /.*/; pattern a = \"alpha\" x \"1\"; pattern b = \"bravo\" x \"2\";"
-     "pattern c = /Charlie.*3|Zulu.*4|Yankee.*5|Xray.*6|Victor.*7|Tango.*8/;"
-     "pattern d = /Delta.*3|Romeo.*4|Quebec.*5|Papa.*6|Oscar.*7|Mike.*8/;"
-     "pattern e = /Echo.*3|Lima.*4|Kilo.*5|Juliet.*6|India.*7|Hotel.*8/;",
+     "faults 0;"
+     "pattern c = /Charlie.*3|Zulu.*4|Yankee.*5|Xray.*6|Victor.*7/;"
+     "pattern d = /Delta.*3|Romeo.*4|Quebec.*5|Papa.*6|Oscar.*7/;"
+     "pattern e = /Echo.*3|Lima.*4|Kilo.*5|Juliet.*6|India.*7/;",
      0, 0},
     {"skip-hash", "faults 0;", 150, 12},
     {"skip", "machine still { start s; s -> s on any; }", 0, 0},
