@@ -132,7 +132,8 @@ static void write_tables(struct text *out, const struct design *design)
             uint8_t table[128] = {0};
             for (size_t i = first; i < MIN(first + BANK, design->bucket_count); i++)
                 for (unsigned byte = 0; byte < 256; byte++) {
-                    uint8_t bit = byteset_has(&design->buckets[i].at[p], byte) << (i % BANK);
+                    uint8_t bit =
+                        (uint8_t)(byteset_has(&design->buckets[i].at[p], byte) << (i % BANK));
                     table[design->nibbles ? byte % 16 : byte % 128] |= bit;
                     if (design->nibbles)
                         table[16 + byte / 16] |= bit;

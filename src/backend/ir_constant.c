@@ -63,13 +63,13 @@ ir_value ir_string(struct ir *ir, const char *string)
     return ir_bytes(ir, "name", string, strlen(string) + 1, 1);
 }
 
-static ir_value integer_table(struct ir *ir, const char *name, ir_type cell, const uint32_t *narrow,
-                              const uint64_t *wide, size_t count)
+static ir_value integer_table(struct ir *ir, const char *name, ir_type cell, const void *values,
+                              bool wide, size_t count)
 {
     unsigned width = LLVMGetIntTypeWidth(cell) / 8;
     uint8_t *bytes = NEW(uint8_t, count * width);
     for (size_t i = 0; i < count; i++) {
-        uint64_t value = wide ? wide[i] : narrow[i];
+        uint64_t value = wide ? ((const uint64_t *)values)[i] : ((const uint32_t *)values)[i];
         for (unsigned k = 0; k < width; k++)
             bytes[i * width + (ir->big_endian ? width - 1 - k : k)] = (uint8_t)(value >> (8 * k));
     }
@@ -82,13 +82,13 @@ static ir_value integer_table(struct ir *ir, const char *name, ir_type cell, con
 ir_value ir_table(struct ir *ir, const char *name, ir_type cell, const uint32_t *values,
                   size_t count)
 {
-    return integer_table(ir, name, cell, values, NULL, count);
+    return integer_table(ir, name, cell, values, false, count);
 }
 
 ir_value ir_table64(struct ir *ir, const char *name, ir_type cell, const uint64_t *values,
                     size_t count)
 {
-    return integer_table(ir, name, cell, NULL, values, count);
+    return integer_table(ir, name, cell, values, true, count);
 }
 
 ir_value ir_struct(struct ir *ir, ir_value *fields, size_t count)

@@ -55,6 +55,8 @@ int main(int argc, char **argv)
     /* A closed pipe or a file size limit then fails the write, and the command can clean up. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    /* Each message is then one write, so those of workers that share a log do not mix. */
+    setvbuf(stderr, NULL, _IOLBF, 0);
     struct diag diag = {.stream = stderr};
     int status = dispatch(argc, argv, &diag);
     errno = 0;

@@ -68,7 +68,7 @@ static void try_sample(const struct sample *sample, const struct platform *platf
     link_subject(&subject, platform);
     for (const char *const *runner = platform->runners; *runner; runner++) {
         struct run_result result = run_shell("%s ./replay %s < text", *runner, arguments.bytes);
-        if (result.status != 0 || strcmp(result.out.bytes, expected.bytes) != 0)
+        if (result.status != 0 || !expected.bytes || strcmp(result.out.bytes, expected.bytes) != 0)
             fail_msg("'%s' differs under '%s', with status %d", sample->spec, *runner,
                      result.status);
         run_result_free(&result);

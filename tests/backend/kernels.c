@@ -72,7 +72,7 @@ static void a_match_is_found_wherever_it_lies(void **state)
                     memset(text, '~', size);
                     memcpy(text + end - strlen(word), word, sizeof word - 1);
                     fusm_reset(subject.matcher, states);
-                    const void *data = fenced_copy(text, size, (size + end) % 2);
+                    const void *data = fenced_copy(text, size, (size + end) % 2 == 0);
                     fusm_feed(subject.matcher, states, 0, data, size, collect_end, ends);
                     assert_int_equal(ends[0].count, 1);
                     assert_int_equal(vec_pop(&ends[0]), end);

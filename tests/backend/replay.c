@@ -30,7 +30,7 @@ int main(int argc, char **argv)
     for (int i = 1; i < argc; i++) {
         size_t size = fread(piece, 1, strtoul(argv[i], NULL, 10), stdin);
         const void *data = fenced_copy(piece, size, i % 4);
-        if (fusm_faults(&subject) > 0)
+        if (fusm_faults(&subject) > 0 && machines > 0)
             together[(size_t)i % machines] = FUSM_LOST;
         if (fusm_recover(&subject, together) != FUSM_OK ||
             fusm_feed(&subject, together, offset, data, size, note_match, digests[0]) != FUSM_OK)
