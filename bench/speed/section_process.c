@@ -87,8 +87,9 @@ static void check_counts(const struct pattern_set *set, const struct input *larg
 static double measure_lines(const struct pattern_set *set)
 {
     struct input large = large_input(set->corpus);
-    /* ripgrep refuses an escaped colon. Without Unicode its \w and \b are fusm's, and faster. */
-    bench_shell("sed 's/\\\\:/:/g' '%s' >for-rg", set->path);
+    /* ripgrep refuses an escaped colon, and lets one pattern's flags reach the next. Without
+     * Unicode its \w and \b are fusm's, and faster. */
+    bench_shell("sed 's/\\\\:/:/g; s/.*/(?:&)/' '%s' >for-rg", set->path);
     const char *commands[] = {
         bench_format("{ fusm scan --lines --count -f '%s' '%s' >by-fusm; }", set->path, large.path),
         bench_format("{ rg --no-config --no-unicode --text --count -f for-rg '%s' >by-rg; }",
