@@ -172,8 +172,25 @@ bool link_open(struct link *link, const struct nats_options *options, struct dia
                       most, WIRE_MAX_MESSAGE);
 }
 
+void link_retire(struct link *link, natsSubscription *subscription)
+{
+    if (!subscription)
+        return;
+    natsSubscription_Unsubscribe(subscription);
+    vec_push(&link->retired, subscription);
+}
+
+void link_bury(struct link *link)
+{
+    vec_each (subscription, &link->retired)
+        natsSubscription_Destroy(*subscription);
+    vec_free(&link->retired);
+}
+
 void link_close(struct link *link)
 {
+    natsConnection_Close(link->connection);
+    link_bury(link);
     jsCtx_Destroy(link->jetstream);
     natsConnection_Destroy(link->connection);
     nats_CloseAndWait(CLOSE_MS);

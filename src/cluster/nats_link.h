@@ -38,6 +38,7 @@ struct link {
     _Atomic uint64_t troubled_ms; /* when a call last failed or the connection broke; 0 if never */
     _Atomic uint64_t reconnects;
     atomic_bool has_jetstream; /* it has answered once */
+    VEC(natsSubscription *) retired;
 };
 
 enum link_result {
@@ -55,6 +56,12 @@ bool link_open(struct link *link, const struct nats_options *options, struct dia
 void link_close(struct link *link);
 /* Makes calls give up soon enough for a lease of this length to be renewed in time. */
 void link_set_lease(struct link *link, uint64_t timeout_ms);
+
+/* Ends a subscription; null is fine. libnats may still be handing it a message, and would crash if
+ * it were freed now. That is safe once a later call has been answered, and link_bury then does it.
+ * Only one thread at a time may use these two. */
+void link_retire(struct link *link, natsSubscription *subscription);
+void link_bury(struct link *link);
 
 struct name link_stream_name(const struct link *link, const char *stream);
 struct name link_subject(const struct link *link, const char *stream, const char *key);

@@ -12,7 +12,7 @@ enum {
 
 void reader_close(struct reader *reader)
 {
-    natsSubscription_Destroy(reader->subscription);
+    link_retire(reader->link, reader->subscription);
     reader->subscription = NULL;
 }
 
@@ -35,6 +35,8 @@ static bool subscribe(struct reader *reader)
         js_SubscribeSync(&reader->subscription, link->jetstream,
                          link_subject(link, reader->stream.text, ">").text, &call, &options, &code);
     reader->quiet_since = job_now_ms();
+    if (status == NATS_OK)
+        link_bury(link);
     return link_judge(link, status, code) == LINK_OK;
 }
 

@@ -37,6 +37,7 @@ struct service {
     struct worker *worker; /* null in a spare */
     struct reader reader;
     uint64_t renewed_ms, orphaned_ms;
+    uint64_t reconnects; /* the link's, at the last look for the agent */
     struct retry renewing;
     bool told_refusal;
     struct text scratch;
@@ -89,8 +90,11 @@ static void look_for_agent(struct service *service)
     struct offer offer = {0};
     enum link_result result = offer_read(&service->link, &offer);
     uint64_t now = job_now_ms();
-    if (result != LINK_ABSENT || service->orphaned_ms == 0)
+    /* While NATS comes and goes, a living agent may be without its lease for long. */
+    uint64_t reconnects = service->link.reconnects;
+    if (result != LINK_ABSENT || service->orphaned_ms == 0 || reconnects != service->reconnects)
         service->orphaned_ms = result == LINK_ABSENT ? now : 0;
+    service->reconnects = reconnects;
     if (result == LINK_OK && offer.terms.run != service->offer.terms.run) {
         end(service, NEW_RUN);
     } else if (result == LINK_ABSENT &&
@@ -294,7 +298,7 @@ bool cluster_serve(const struct nats_options *options, cluster_compiler *compile
     }
     while (service.ending == NEW_RUN)
         serve_run(&service, compile, context);
-    natsSubscription_Destroy(service.news);
+    link_retire(&service.link, service.news);
     link_close(&service.link);
     interrupt_release();
     text_free(&service.scratch);
