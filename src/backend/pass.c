@@ -55,23 +55,57 @@ static void survey_member(void *context, size_t label, const uint32_t *member_st
     }
 }
 
-static void number_states(struct pass *pass, const struct survey *survey)
+/* The order of the table's rows. The machine is numbered breadth first, which keeps the much-used
+ * states near the start together. The rest go depth first, so that a rare word's rows are
+ * neighbours. */
+static u32_vec row_order(const struct dfsm *machine)
+{
+    enum {
+        HOT_STATES = 1024
+    };
+    uint32_t *parent = NEW(uint32_t, machine->states);
+    for (uint32_t state = machine->states; state-- > 0;)
+        for (uint32_t c = 0; c < machine->classes; c++)
+            parent[machine->next[dfsm_edge(machine, state, c)]] = state;
+    u32_vec order = {0}, stack = {0};
+    bool *placed = NEW(bool, machine->states);
+    for (uint32_t root = 0; root < machine->states; root++) {
+        for (vec_push(&stack, root); stack.count > 0;) {
+            uint32_t state = vec_pop(&stack);
+            if (placed[state])
+                continue;
+            placed[state] = true;
+            vec_push(&order, state);
+            for (uint32_t c = 0; c < machine->classes && state >= HOT_STATES; c++) {
+                uint32_t target = machine->next[dfsm_edge(machine, state, c)];
+                if (parent[target] == state)
+                    vec_push(&stack, target);
+            }
+        }
+    }
+    vec_free(&stack);
+    free(placed);
+    free(parent);
+    return order;
+}
+
+static void number_states(struct pass *pass, const struct survey *survey, const u32_vec *order)
 {
     uint32_t count = 0;
-    for (uint32_t state = 0; state < survey->states; state++)
-        if (survey->quiet[state])
-            pass->renamed[state] = count++;
+    vec_each (state, order)
+        if (survey->quiet[*state])
+            pass->renamed[*state] = count++;
     pass->quiet_end = count;
-    for (uint32_t state = 0; state < survey->states; state++)
-        if (!survey->quiet[state] && survey->reports[state].count == 0)
-            pass->renamed[state] = count++;
+    vec_each (state, order)
+        if (!survey->quiet[*state] && survey->reports[*state].count == 0)
+            pass->renamed[*state] = count++;
     pass->report_start = count;
     vec_push(&pass->report_first, 0);
-    for (uint32_t state = 0; state < survey->states; state++) {
-        if (survey->reports[state].count == 0)
+    vec_each (state, order) {
+        if (survey->reports[*state].count == 0)
             continue;
-        pass->renamed[state] = count++;
-        vec_each (entry, &survey->reports[state])
+        pass->renamed[*state] = count++;
+        vec_each (entry, &survey->reports[*state])
             vec_push(&pass->reports, *entry);
         vec_push(&pass->report_first, (uint32_t)pass->reports.count);
     }
@@ -100,7 +134,9 @@ struct pass pass_of(const struct product *product, const struct member *members,
                             .reports = NEW(u32_vec, states)};
     memset(survey.quiet, true, states);
     product_each_member(product, survey_member, &survey);
-    number_states(&pass, &survey);
+    u32_vec order = row_order(&product->machine);
+    number_states(&pass, &survey, &order);
+    vec_free(&order);
     pass.machine = renumbered(&product->machine, pass.renamed);
     for (uint32_t state = 0; state < states; state++)
         vec_free(&survey.reports[state]);
