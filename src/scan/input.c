@@ -75,9 +75,10 @@ static bool tells_encoding(const struct text *head)
 {
     if (head->size >= HEAD_SIZE)
         return true;
+    const char *line_feed = memchr(head->bytes, '\n', head->size);
     bool half_unit = head->size % 2 == 1 && head->size > 1 &&
-                     memcmp(head->bytes + head->size - 2, "\0\n", 2) == 0;
-    return !half_unit && memchr(head->bytes, '\n', head->size);
+                     line_feed == head->bytes + head->size - 1 && line_feed[-1] == '\0';
+    return line_feed && !half_unit;
 }
 
 /* Moves `raw` to `ready`, once the encoding is known. */

@@ -97,6 +97,18 @@ static void a_last_line_without_newline_counts_once(void **state)
     run_result_free(&result);
 }
 
+/* The file is short, and ends between the two bytes of its second LF. */
+static void utf16_that_is_cut_leaves_only_its_last_line_open(void **state)
+{
+    (void)state;
+    static const char log[] = "\xff\xfe"
+                              "f\0a\0i\0l\0 \0u\0001\0\n\0f\0a\0i\0l\0 \0u\0001\0\n";
+    write_scratch("cut", log, sizeof log - 1);
+    expect_message("fusm scan events.fusm --state cut.state cut", 1, "", "not well-formed");
+    expect_message("echo ok u1 | fusm scan events.fusm --state cut.state", 0, "1\tguessed\tu1\n",
+                   "is read as a new line");
+}
+
 static void fixtures_load_whatever_the_backups(void **state)
 {
     (void)state;
@@ -199,6 +211,7 @@ int main(void)
         cmocka_unit_test_setup(any_cut_gives_the_rows_of_one_run, copy_fixtures),
         cmocka_unit_test_setup(real_logs_in_two_runs, copy_fixtures),
         cmocka_unit_test_setup(a_last_line_without_newline_counts_once, copy_fixtures),
+        cmocka_unit_test_setup(utf16_that_is_cut_leaves_only_its_last_line_open, copy_fixtures),
         cmocka_unit_test_setup(fixtures_load_whatever_the_backups, copy_fixtures),
         cmocka_unit_test_setup(every_damage_is_refused, copy_fixtures),
         cmocka_unit_test_setup(a_failed_run_leaves_the_file_alone, copy_fixtures),
