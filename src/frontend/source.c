@@ -161,7 +161,11 @@ const char *path_stem(struct arena *arena, const char *path)
 {
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
     const char *dot = strrchr(name, '.');
-    return arena_copy(arena, name, dot && dot != name ? (size_t)(dot - name) : strlen(name));
+    size_t size = dot && dot != name ? (size_t)(dot - name) : strlen(name);
+    char *stem = arena_copy(arena, name, size);
+    for (size_t at = 0; (at += encoding_utf8_prefix(stem + at, size - at)) < size;)
+        stem[at] = '_';
+    return stem;
 }
 
 bool path_is_kiss2(const char *path)

@@ -21,7 +21,7 @@ const struct source *source_of_argument(struct loader *loader, const char *name,
 /* Steps `line` on to the next line that is not blank. Begin with only its source set. */
 bool source_next_line(struct place *line);
 
-/* The file's name without its folder and extension. */
+/* The file's name without its folder and extension, with '_' for each byte that is not UTF-8. */
 const char *path_stem(struct arena *arena, const char *path);
 bool path_is_kiss2(const char *path);
 

@@ -203,6 +203,15 @@ static void a_backup_never_takes_a_primarys_name(void **state)
     assert_json("names.fusm", "{'backups': [{'name': 'F1__'}]}");
 }
 
+static void a_file_name_in_latin1_still_names_its_primary(void **state)
+{
+    (void)state;
+    write_spec("\xe9t\xe9.kiss2", ".i 1\n.o 1\n1 a b 0\n1 b a 0\n");
+    write_spec("latin1.fusm", "import \"\\xe9t\\xe9.kiss2\";");
+    assert_json("\xe9t\xe9.kiss2", "{'primaries': [{'name': '_t_'}]}");
+    assert_json("latin1.fusm", "{'groups': [{'primaries': ['_t_']}]}");
+}
+
 /* Whatever the options find is built, and finds the same matches. */
 static void every_plan_can_be_scanned(void **state)
 {
@@ -245,6 +254,7 @@ int main(void)
         cmocka_unit_test(own_backups_are_tested),
         cmocka_unit_test(only_declared_events_are_counted),
         cmocka_unit_test(a_backup_never_takes_a_primarys_name),
+        cmocka_unit_test(a_file_name_in_latin1_still_names_its_primary),
         cmocka_unit_test(every_plan_can_be_scanned),
         cmocka_unit_test(bad_usage_is_refused),
     };
