@@ -3,7 +3,6 @@
 %option 8bit nodefault noinput nounput noyywrap never-interactive warn
 
 %{
-#include "automata/byte_classes.h"
 #include "regex.tab.h"
 
 #include <string.h>

@@ -1,8 +1,6 @@
 /* A range is cut, from its low end, into the longest runs in which each byte varies on its own. */
 #include "automata/utf8.h"
 
-#include "automata/byte_classes.h"
-
 #include <unistr.h>
 
 /* The code points whose encodings have one length, without the surrogates. */

@@ -19,7 +19,6 @@ static bool print_plan(struct compilation *compilation, const struct plan_flags 
                        struct diag *diag)
 {
     compilation->source.options.lines = flags->lines;
-    compilation->protection.reading = compilation->source.options;
     if (!compile(compilation, diag))
         return false;
     struct backend_input input = compilation_input(compilation);

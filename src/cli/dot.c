@@ -2,10 +2,10 @@
  * Arrows that report are bold. Silent loops are left out, as in the paper's figures. */
 #include "cli/dot.h"
 
+#include "frontend/source.h"
 #include "support/byteset.h"
 
 #include <string.h>
-#include <strings.h>
 
 /* Appends text as it must stand between Graphviz's double quotes. */
 static void put_escaped(struct text *out, const char *string)
@@ -61,11 +61,9 @@ static void put_runs(struct text *label, const struct byteset *set, bool numbers
 /* The events of a KISS2 machine are numbers, not characters. */
 static bool reads_numbers(const struct spec *spec)
 {
-    for (size_t i = 0; i < spec->files.count; i++) {
-        const char *extension = strrchr(spec->files.items[i].path, '.');
-        if (extension && strcasecmp(extension, ".kiss2") == 0)
+    vec_each (file, &spec->files)
+        if (path_is_kiss2(file->path))
             return true;
-    }
     return false;
 }
 

@@ -7,9 +7,9 @@
 
 const struct cli_option fusion_flag_table[] = {
     {"faults", 0, OPTION_NUMBER, FIELD(faults), "N", "crashes to correct (the spec's, or 2)", 0,
-     FUSION_MAX_FAULTS},
+     MAX_FAULTS},
     {"copies", 0, OPTION_NUMBER, FIELD(copies), "N",
-     "plain copies of each primary, counted within the faults", 0, FUSION_MAX_FAULTS},
+     "plain copies of each primary, counted within the faults", 0, MAX_FAULTS},
     {"backup", 0, OPTION_LIST, FIELD(backup_paths), "FILE",
      "test and use your own backups: a spec, or .kiss2 files", 0, 0},
     {"delta-states", 0, OPTION_NUMBER, FIELD(delta_states), "N",

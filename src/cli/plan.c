@@ -1,6 +1,7 @@
 /* Measures the machines, and sets the backups beside those of replication. */
 #include "cli/plan.h"
 
+#include "support/bits.h"
 #include "support/map.h"
 
 /* Bytes that are no event of a spec with events are never fed. */
@@ -18,14 +19,9 @@ static unsigned count_events(const struct spec *spec, const struct dfsm *machine
     return count;
 }
 
-static unsigned state_bits(uint32_t states)
-{
-    return states > 1 ? 32 - (unsigned)__builtin_clz(states - 1) : 0;
-}
-
 static uint64_t table_bytes(const struct dfsm *machine)
 {
-    unsigned bits = state_bits(machine->states), width = bits > 16 ? 4 : bits > 8 ? 2 : 1;
+    unsigned bits = bits_for(machine->states), width = bits > 16 ? 4 : bits > 8 ? 2 : 1;
     return sizeof machine->class_of + (uint64_t)machine->states * machine->classes * width;
 }
 
@@ -65,7 +61,7 @@ static void measure_machines(struct plan_report *report)
 static void add_cost(struct plan_cost *cost, const struct plan_machine *machine)
 {
     cost->machines++;
-    cost->state_bits += state_bits(machine->states);
+    cost->state_bits += bits_for(machine->states);
     cost->table_bytes += machine->table_bytes;
     cost->space =
         cost->space <= PLAN_EXACT_SPACE / machine->states ? cost->space * machine->states : 0;

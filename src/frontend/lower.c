@@ -3,7 +3,6 @@
  * classes are pieces. An attempt that lacks some says which, and is repeated once they are made. */
 #include "frontend/lower.h"
 
-#include "automata/byte_classes.h"
 #include "automata/minimise.h"
 
 enum {

@@ -1,5 +1,4 @@
 /* A spec's `machine`, as a state table. */
-#include "automata/byte_classes.h"
 #include "automata/reports.h"
 #include "frontend/state_table.h"
 

@@ -1,7 +1,6 @@
 /* Each machine is made the same way: lower, determinise, put reports on transitions, minimise. */
 #include "frontend/pattern.h"
 
-#include "automata/byte_classes.h"
 #include "automata/minimise.h"
 #include "automata/reports.h"
 #include "frontend/resolve.h"

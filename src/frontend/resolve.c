@@ -2,7 +2,6 @@
  * them, finds cycles and works out what each expression reads. */
 #include "frontend/resolve.h"
 
-#include "automata/byte_classes.h"
 #include "frontend/bounds.h"
 
 #include <string.h>

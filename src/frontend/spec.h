@@ -7,8 +7,6 @@
 #include "support/diag.h"
 #include "support/vec.h"
 
-#define SPEC_MAX_FAULTS 32
-
 /* A file as it was read, before any decoding. */
 struct spec_file {
     const char *path;

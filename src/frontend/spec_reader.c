@@ -4,6 +4,7 @@
 #include "frontend/bounds.h"
 #include "frontend/regex.h"
 #include "frontend/source.h"
+#include "support/faults.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -18,7 +19,7 @@ void spec_parse(struct syntax *syntax, const struct source *source)
     spec_run_parser(&reader);
     syntax->end = reader.last;
     struct setting faults = syntax->faults, copies = syntax->copies;
-    if (faults.place.source && copies.value > faults.value && copies.value <= SPEC_MAX_FAULTS) {
+    if (faults.place.source && copies.value > faults.value && copies.value <= MAX_FAULTS) {
         error_at(reader.messages, copies.place, "there cannot be more copies than faults");
         note_at(reader.messages, faults.place, "copies are counted within these");
     }
@@ -46,10 +47,10 @@ void spec_set(struct spec_reader *reader, struct setting *setting, struct place 
         return;
     }
     unsigned long value = strtoul(place_text(number), NULL, 10);
-    if (value > SPEC_MAX_FAULTS)
+    if (value > MAX_FAULTS)
         error_at(reader->messages, number, "the limit on '%.*s' is %d", place_size(keyword),
-                 place_text(keyword), SPEC_MAX_FAULTS);
-    *setting = (struct setting){number, (uint32_t)MIN(value, SPEC_MAX_FAULTS + 1)};
+                 place_text(keyword), MAX_FAULTS);
+    *setting = (struct setting){number, (uint32_t)MIN(value, MAX_FAULTS + 1)};
 }
 
 void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct place name,

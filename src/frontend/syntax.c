@@ -1,7 +1,6 @@
 /* Making the nodes of the syntax tree. Equal leaves are one node. */
 #include "frontend/syntax.h"
 
-#include "automata/byte_classes.h"
 #include "support/text.h"
 
 struct expr *expr_new(struct syntax *syntax, enum expr_kind kind, struct place place,

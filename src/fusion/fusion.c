@@ -184,8 +184,8 @@ static bool fuse_with_given(struct fusion *fusion, const struct fusion_task *tas
 
 static bool check_options(const struct fusion_options *options, struct diag *diag)
 {
-    if (options->faults > FUSION_MAX_FAULTS)
-        return diag_error(diag, "at most %d faults can be corrected, not %u", FUSION_MAX_FAULTS,
+    if (options->faults > MAX_FAULTS)
+        return diag_error(diag, "at most %d faults can be corrected, not %u", MAX_FAULTS,
                           options->faults);
     if (options->copies > options->faults)
         return diag_error(diag, "copies (%u) count within faults (%u), so they cannot be more",

@@ -5,11 +5,11 @@
 #include "automata/dfsm.h"
 #include "support/arena.h"
 #include "support/diag.h"
+#include "support/faults.h"
 #include "support/text.h"
 #include "support/vec.h"
 
 enum {
-    FUSION_MAX_FAULTS = 32,
     FUSION_MAX_GIVEN = 16,
     FUSION_MAX_GROUP_STATES = 1 << 21,
 };

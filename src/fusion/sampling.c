@@ -106,7 +106,7 @@ static void choose_bands(const struct byteset *bands, unsigned count, unsigned w
  * is avoided after few tables. */
 static void spread_out(sample_vec *samples)
 {
-    struct byteset in_all = byteset_complement((struct byteset){{0}});
+    struct byteset in_all = ALL_BYTES;
     for (size_t placed = 0; placed < samples->count; placed++) {
         size_t best = placed;
         unsigned fewest = UINT_MAX;

@@ -162,8 +162,8 @@ static void add_decomposed(struct step *step, const struct partition *whole,
 
 void step_decompose(struct step *step, unsigned fewer, uint64_t effort)
 {
-    struct partition wholes[FUSION_MAX_FAULTS];
-    struct step_output outputs[FUSION_MAX_FAULTS];
+    struct partition wholes[MAX_FAULTS];
+    struct step_output outputs[MAX_FAULTS];
     size_t count = 0;
     while (step->outputs.count > 0 && vec_last(&step->outputs).facts.kind == BACKUP_FUSED) {
         struct partition column = vec_pop(&step->columns);

@@ -3,6 +3,8 @@
  * get in there: faulty ones miss, and are checked and repaired like any others. */
 #include "scan/monitors.h"
 
+#include "support/bits.h"
+
 #include <string.h>
 
 /* For the steps of all parts together. */
@@ -11,14 +13,6 @@
 static size_t part_of(const struct guard *guard, size_t machine)
 {
     return guard->parts ? guard->parts[machine] : 0;
-}
-
-static uint8_t bits_for(fusm_state count)
-{
-    uint8_t width = 0;
-    while (UINT64_C(1) << width < count)
-        width++;
-    return width;
 }
 
 /* Gives each part its primaries and its bytes, and each machine its bits. Returns a value's size.

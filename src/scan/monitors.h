@@ -9,7 +9,7 @@
 /* A machine's bits in a value. */
 struct packed_state {
     size_t at;
-    uint8_t width;
+    unsigned width;
 };
 
 /* The machines that have one number in the guard's `parts`. */

@@ -3,6 +3,7 @@
 #include "scan/order.h"
 
 #include "scan/rows.h"
+#include "support/bits.h"
 
 #include <string.h>
 
@@ -14,10 +15,7 @@ enum {
 
 struct order order_new(size_t primaries, uint64_t position)
 {
-    struct order order = {.base = position};
-    while ((size_t)1 << order.primary_bits < primaries)
-        order.primary_bits++;
-    return order;
+    return (struct order){.base = position, .primary_bits = bits_for(primaries)};
 }
 
 void order_free(struct order *order)

@@ -59,4 +59,15 @@ static inline struct byteset byteset_complement(struct byteset set)
     return set;
 }
 
+/* The bytes from `low` to `high`, both included. */
+static inline struct byteset byte_range(unsigned low, unsigned high)
+{
+    struct byteset set = {{0}};
+    for (unsigned byte = low; byte <= high; byte++)
+        byteset_add(&set, byte);
+    return set;
+}
+
+#define ALL_BYTES byteset_complement((struct byteset){{0}})
+
 #endif

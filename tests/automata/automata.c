@@ -2,7 +2,6 @@
 #include "common/reference.h"
 #include "common/testing.h"
 
-#include "automata/byte_classes.h"
 #include "automata/determinise.h"
 #include "automata/minimise.h"
 #include "automata/product.h"

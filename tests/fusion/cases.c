@@ -192,7 +192,7 @@ static void impossible_options_are_refused(void **state)
 {
     (void)state;
     struct system system = system_parity();
-    assert_false(system_try(&system, (struct fusion_options){.faults = FUSION_MAX_FAULTS + 1}));
+    assert_false(system_try(&system, (struct fusion_options){.faults = MAX_FAULTS + 1}));
     assert_false(system_try(&system, (struct fusion_options){.faults = 1, .copies = 2}));
     assert_false(system_try(&system, (struct fusion_options){2, 1, .incremental = true}));
     vec_push(&system.given, machine_counter(7, 3));
