@@ -72,17 +72,18 @@ static size_t pair_count(const struct dfsm *product)
 }
 
 /* Adds the sources of the new pairs, and theirs, until the budget is down to `reserve`. */
-static void follow(struct apart *apart, struct budget *budget, int64_t reserve)
+static void follow(struct apart *apart, struct work_budget *budget, int64_t reserve)
 {
     size_t pairs = pair_count(apart->product);
     while (apart->followed < apart->found.count && apart->found.count < pairs &&
            budget->left > reserve)
-        budget_spend(budget, add_sources(apart, apart->found.items[apart->followed++]));
+        work_spend(budget, add_sources(apart, apart->found.items[apart->followed++]));
     apart->followed = apart->found.count;
     apart->all = apart->found.count == pairs;
 }
 
-struct apart apart_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget)
+struct apart apart_new(const struct dfsm *product, const edge_vec *edges,
+                       struct work_budget *budget)
 {
     size_t states = product->states;
     if (states > MAX_STATES || (int64_t)pair_count(product) * 4 > budget->left)
@@ -98,7 +99,7 @@ struct apart apart_new(const struct dfsm *product, const edge_vec *edges, struct
     return apart;
 }
 
-void apart_learn(struct apart *apart, uint32_t a, uint32_t b, struct budget *budget)
+void apart_learn(struct apart *apart, uint32_t a, uint32_t b, struct work_budget *budget)
 {
     if (!apart->bits)
         return;

@@ -16,11 +16,12 @@ struct apart {
 };
 
 /* Spends up to three quarters of the budget, and leaves out the pairs that it had no time for. */
-struct apart apart_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget);
+struct apart apart_new(const struct dfsm *product, const edge_vec *edges,
+                       struct work_budget *budget);
 void apart_free(struct apart *apart);
 
 /* Adds two states that have proved impossible to merge, and the pairs that lead to them. */
-void apart_learn(struct apart *apart, uint32_t a, uint32_t b, struct budget *budget);
+void apart_learn(struct apart *apart, uint32_t a, uint32_t b, struct work_budget *budget);
 
 static inline bool apart_has(const struct apart *apart, uint32_t a, uint32_t b)
 {

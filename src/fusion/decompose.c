@@ -20,7 +20,7 @@ static void visit(struct walk *walk, uint32_t first_class)
     struct partition part = merger_partition(merger);
     struct partition refined = partition_refine(&walk->known, &part, machine->states);
     bool helps = refined.blocks > walk->known.blocks;
-    budget_spend(merger->budget, 8 * (uint64_t)machine->states);
+    work_spend(merger->budget, 8 * (uint64_t)machine->states);
     if (helps && partition_events(&part, machine) <= walk->most_events) {
         vec_push(walk->parts, part);
         free(walk->known.block);
@@ -32,7 +32,7 @@ static void visit(struct walk *walk, uint32_t first_class)
 
     size_t mark = merger->trail.count;
     for (uint32_t c = first_class; helps && c < machine->classes; c++) {
-        if (walk->known.blocks == machine->states || budget_out(merger->budget))
+        if (walk->known.blocks == machine->states || work_ran_out(merger->budget))
             return;
         if (merger_reduce_event(merger, c)) {
             visit(walk, c + 1);
@@ -56,7 +56,7 @@ static bool others_suffice(const partition_vec *parts, size_t left_out, uint32_t
 }
 
 enum outcome event_decompose(const struct dfsm *machine, unsigned fewer, partition_vec *parts,
-                             struct budget *budget)
+                             struct work_budget *budget)
 {
     unsigned events = dfsm_event_count(machine);
     if (fewer >= events)
@@ -76,5 +76,5 @@ enum outcome event_decompose(const struct dfsm *machine, unsigned fewer, partiti
     merger_free(&walk.merger);
     if (found)
         return OUTCOME_YES;
-    return budget_out(budget) ? OUTCOME_UNKNOWN : OUTCOME_NO;
+    return work_ran_out(budget) ? OUTCOME_UNKNOWN : OUTCOME_NO;
 }

@@ -19,12 +19,12 @@ struct join {
     const struct fault_graph *graph;
     uint32_t *order; /* the rows, sorted */
     uint32_t *cells; /* their columns, row by row in that order */
-    struct budget *budget;
+    struct work_budget *budget;
     edge_vec *edges; /* null to stop at the first */
     bool found;
 };
 
-static struct join join_new(const struct fault_graph *graph, struct budget *budget)
+static struct join join_new(const struct fault_graph *graph, struct work_budget *budget)
 {
     uint32_t *order = partition_discrete(graph->rows).block, *sorted = NEW(uint32_t, graph->rows);
     for (size_t c = graph->column_count; c-- > 0;) {
@@ -57,7 +57,7 @@ static void join_free(struct join *join)
 
 static bool join_over(const struct join *join)
 {
-    return budget_out(join->budget) || (join->found && !join->edges);
+    return work_ran_out(join->budget) || (join->found && !join->edges);
 }
 
 static uint32_t cell(const struct join *join, uint32_t row, size_t column)
@@ -77,14 +77,14 @@ static void compare_rows(struct join *join, uint32_t a, uint32_t b, size_t from,
     for (; column < graph->column_count && slack >= 0; column++)
         if (cell(join, a, column) != cell(join, b, column))
             slack -= column_weight(graph, column);
-    budget_spend(join->budget, 1 + (column - from) / 2);
+    work_spend(join->budget, 1 + (column - from) / 2);
     if (slack < 0)
         return;
     struct edge edge = {{graph->node[join->order[a]], graph->node[join->order[b]]}};
     if (edge.ends[0] == edge.ends[1])
         return;
     join->found = true;
-    if (join->edges && budget_spend(join->budget, EDGE_STEPS))
+    if (join->edges && work_spend(join->budget, EDGE_STEPS))
         vec_push(join->edges, edge);
 }
 
@@ -97,7 +97,7 @@ static uint32_t first_above(struct join *join, struct range range, size_t column
             range.end = middle;
         else
             range.begin = middle + 1;
-        budget_spend(join->budget, 1);
+        work_spend(join->budget, 1);
     }
     return range.begin;
 }
@@ -131,7 +131,7 @@ static void join_ranges(struct join *join, struct range a, struct range b, size_
             rest.begin = first_above(join, rest, column, (int64_t)value - 1);
             rest.end = first_above(join, rest, column, value);
         }
-        while (rest.begin < rest.end && budget_spend(join->budget, 2) && !join_over(join)) {
+        while (rest.begin < rest.end && work_spend(join->budget, 2) && !join_over(join)) {
             struct range right = first_branch(join, rest, column);
             bool differ = cell(join, right.begin, column) != value;
             join_ranges(join, left, right, column + 1, differ ? slack - weight : slack);
@@ -141,7 +141,7 @@ static void join_ranges(struct join *join, struct range a, struct range b, size_
     }
 }
 
-unsigned fault_graph_distance(const struct fault_graph *graph, struct budget *budget)
+unsigned fault_graph_distance(const struct fault_graph *graph, struct work_budget *budget)
 {
     bool has_edges = false;
     for (uint32_t r = 0; r < graph->rows; r++)
@@ -159,12 +159,12 @@ unsigned fault_graph_distance(const struct fault_graph *graph, struct budget *bu
 }
 
 bool fault_graph_light_edges(const struct fault_graph *graph, unsigned weight, edge_vec *edges,
-                             struct budget *budget)
+                             struct work_budget *budget)
 {
     struct join join = join_new(graph, budget);
     struct range all = {0, graph->rows};
     join.edges = edges;
     join_ranges(&join, all, all, 0, (int)weight);
     join_free(&join);
-    return !budget_out(budget);
+    return !work_ran_out(budget);
 }

@@ -4,8 +4,8 @@
 #ifndef FUSM_FUSION_FAULT_GRAPH_H
 #define FUSM_FUSION_FAULT_GRAPH_H
 
-#include "fusion/budget.h"
 #include "fusion/partition.h"
+#include "fusion/work.h"
 #include "support/vec.h"
 
 struct edge {
@@ -29,10 +29,10 @@ struct fault_graph {
 
 /* The weight of the lightest edge; less than that if the budget runs out. It is at least the
  * primaries' weight, and UINT_MAX if there is no edge. */
-unsigned fault_graph_distance(const struct fault_graph *graph, struct budget *budget);
+unsigned fault_graph_distance(const struct fault_graph *graph, struct work_budget *budget);
 
 /* Appends the edges of at most this weight, as pairs of nodes. False if the budget runs out. */
 bool fault_graph_light_edges(const struct fault_graph *graph, unsigned weight, edge_vec *edges,
-                             struct budget *budget);
+                             struct work_budget *budget);
 
 #endif

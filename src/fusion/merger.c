@@ -2,7 +2,8 @@
  * walk looks for an edge between the two blocks. */
 #include "fusion/merger.h"
 
-struct merger merger_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget)
+struct merger merger_new(const struct dfsm *product, const edge_vec *edges,
+                         struct work_budget *budget)
 {
     uint32_t states = product->states;
     struct merger merger = {.product = product,
@@ -84,7 +85,7 @@ static bool edge_between(struct merger *merger, uint32_t large, uint32_t small)
 {
     uint32_t s = small;
     do {
-        budget_spend(merger->budget, 4 + merger->starts[s + 1] - merger->starts[s]);
+        work_spend(merger->budget, 4 + merger->starts[s + 1] - merger->starts[s]);
         for (uint32_t at = merger->starts[s]; at < merger->starts[s + 1]; at++)
             if (merger->block[merger->neighbours[at]] == large)
                 return true;
@@ -108,7 +109,7 @@ static bool merge_pair(struct merger *merger, struct edge pair)
         apart_has(&merger->apart, large, small) || edge_between(merger, large, small))
         return false;
     unite(merger, large, small);
-    budget_spend(merger->budget, 2 * (uint64_t)product->classes);
+    work_spend(merger->budget, 2 * (uint64_t)product->classes);
     const uint32_t *after_a = &product->next[dfsm_edge(product, pair.ends[0], 0)];
     const uint32_t *after_b = &product->next[dfsm_edge(product, pair.ends[1], 0)];
     for (uint32_t c = 0; c < product->classes; c++)
@@ -132,7 +133,7 @@ static bool close_pending(struct merger *merger)
 
 bool merger_reduce_state(struct merger *merger, uint32_t a, uint32_t b)
 {
-    budget_spend(merger->budget, 4);
+    work_spend(merger->budget, 4);
     vec_push(&merger->pending, (struct edge){{a, b}});
     bool merged = close_pending(merger);
     /* What fails in the product itself fails in every partition, and cuts later attempts short. */
@@ -144,7 +145,7 @@ bool merger_reduce_state(struct merger *merger, uint32_t a, uint32_t b)
 bool merger_reduce_event(struct merger *merger, uint32_t byte_class)
 {
     const struct dfsm *product = merger->product;
-    budget_spend(merger->budget, 2 * (uint64_t)product->states);
+    work_spend(merger->budget, 2 * (uint64_t)product->states);
     for (uint32_t s = 0; s < product->states; s++)
         vec_push(&merger->pending,
                  (struct edge){{s, product->next[dfsm_edge(product, s, byte_class)]}});
@@ -156,7 +157,7 @@ struct partition merger_partition(const struct merger *merger)
     uint32_t states = merger->product->states;
     struct partition partition = partition_copy(&(struct partition){merger->block, states}, states);
     partition_renumber(&partition, states);
-    budget_spend(merger->budget, 8 * (uint64_t)states);
+    work_spend(merger->budget, 8 * (uint64_t)states);
     return partition;
 }
 
@@ -170,5 +171,5 @@ void merger_restore(struct merger *merger, const uint32_t *block)
         else if (block[s] < firsts.count)
             unite(merger, firsts.items[block[s]], s);
     vec_free(&firsts);
-    budget_spend(merger->budget, 4 * (uint64_t)merger->product->states);
+    work_spend(merger->budget, 4 * (uint64_t)merger->product->states);
 }

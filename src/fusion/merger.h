@@ -7,7 +7,7 @@
 
 struct merger {
     const struct dfsm *product;
-    struct budget *budget;
+    struct work_budget *budget;
     struct apart apart;
     uint32_t *block; /* by state: the member of its block that stands for it */
     uint32_t *size;  /* by such a member */
@@ -20,7 +20,8 @@ struct merger {
 };
 
 /* Starts with the discrete partition. No move will merge the ends of one of the edges. */
-struct merger merger_new(const struct dfsm *product, const edge_vec *edges, struct budget *budget);
+struct merger merger_new(const struct dfsm *product, const edge_vec *edges,
+                         struct work_budget *budget);
 void merger_free(struct merger *merger);
 
 /* Each returns false, with nothing changed, if the result would not cover the edges. The two

@@ -33,10 +33,10 @@ static void merge_each_pair(struct search *search, merge_handler *handler)
     /* Each block is tried at its first state; `tried` says for which `a` that last happened. */
     uint32_t *tried = NEW(uint32_t, states);
     bool *done = NEW(bool, states);
-    for (uint32_t a = 0; a < states && !budget_out(merger->budget); a++) {
+    for (uint32_t a = 0; a < states && !work_ran_out(merger->budget); a++) {
         if (done[merger->block[a]])
             continue;
-        for (uint32_t b = a + 1; b < states && !budget_out(merger->budget); b++) {
+        for (uint32_t b = a + 1; b < states && !work_ran_out(merger->budget); b++) {
             uint32_t other = merger->block[b];
             if (apart_has(&merger->apart, a, b) || other == merger->block[a] || done[other] ||
                 tried[other] == a + 1)
@@ -47,7 +47,7 @@ static void merge_each_pair(struct search *search, merge_handler *handler)
                 handler(search, mark);
         }
         done[merger->block[a]] = true;
-        budget_spend(merger->budget, (states - a) / 4);
+        work_spend(merger->budget, (states - a) / 4);
     }
     free(tried);
     free(done);
@@ -78,7 +78,7 @@ static void descend(struct search *search)
     struct merger *merger = &search->merger;
     size_t mark = merger->trail.count;
     merge_each_pair(search, NULL);
-    struct candidate found = {.minimal = merger->apart.all || !budget_out(merger->budget)};
+    struct candidate found = {.minimal = merger->apart.all || !work_ran_out(merger->budget)};
     found.partition = merger_partition(merger);
     found.events = partition_events(&found.partition, merger->product);
     merger_undo(merger, mark);
@@ -114,7 +114,7 @@ static void expand(struct search *search)
         return;
     }
     size_t mark = merger->trail.count;
-    for (uint32_t c = 0; c < merger->product->classes && !budget_out(merger->budget); c++)
+    for (uint32_t c = 0; c < merger->product->classes && !work_ran_out(merger->budget); c++)
         if (merger_reduce_event(merger, c))
             push_and_undo(search, mark);
 }
@@ -122,7 +122,7 @@ static void expand(struct search *search)
 static void walk_lattice(struct search *search)
 {
     push_and_undo(search, 0);
-    while (search->stack.count > 0 && !budget_out(search->merger.budget)) {
+    while (search->stack.count > 0 && !work_ran_out(search->merger.budget)) {
         merger_restore(&search->merger, map_key(&search->visited, vec_pop(&search->stack), NULL));
         descend(search);
         if (shortfall(search, &search->best) == 0)
@@ -132,7 +132,7 @@ static void walk_lattice(struct search *search)
 }
 
 struct reduction reduce_product(const struct dfsm *product, const edge_vec *edges,
-                                const struct fusion_options *options, struct budget *budget)
+                                const struct fusion_options *options, struct work_budget *budget)
 {
     struct search search = {
         .merger = merger_new(product, edges, budget),
@@ -149,7 +149,7 @@ struct reduction reduce_product(const struct dfsm *product, const edge_vec *edge
     if (options->delta_states == 0 && options->delta_events == 0)
         reduction.deltas_met = OUTCOME_NOT_ASKED;
     else if (shortfall(&search, &search.best) > 0)
-        reduction.deltas_met = budget_out(budget) && !irreducible ? OUTCOME_UNKNOWN : OUTCOME_NO;
+        reduction.deltas_met = work_ran_out(budget) && !irreducible ? OUTCOME_UNKNOWN : OUTCOME_NO;
     merger_free(&search.merger);
     map_free(&search.visited);
     vec_free(&search.stack);

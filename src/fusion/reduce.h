@@ -12,6 +12,6 @@ struct reduction {
 
 /* A machine that the product determines and that covers the edges. At worst it is the product. */
 struct reduction reduce_product(const struct dfsm *product, const edge_vec *edges,
-                                const struct fusion_options *options, struct budget *budget);
+                                const struct fusion_options *options, struct work_budget *budget);
 
 #endif

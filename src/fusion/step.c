@@ -60,7 +60,7 @@ unsigned step_distance(const struct step *step, unsigned copies, size_t first_ou
         columns[graph.primaries + i] = *step_output_column(step, first_output + i);
     graph.columns = columns;
     graph.column_count = graph.primaries + output_count;
-    return fault_graph_distance(&graph, &(struct budget){(int64_t)effort});
+    return fault_graph_distance(&graph, &(struct work_budget){(int64_t)effort});
 }
 
 /* Adds an output that is given as a partition of the product's states. */
@@ -79,7 +79,7 @@ static struct reduction next_backup(const struct step *step, const struct fusion
                                     uint64_t effort)
 {
     struct fault_graph graph = graph_of(step, options->copies);
-    struct budget budget = {(int64_t)effort};
+    struct work_budget budget = {(int64_t)effort};
     edge_vec edges = {0};
     bool asked = options->delta_states > 0 || options->delta_events > 0;
     struct reduction reduction;
@@ -141,7 +141,7 @@ static void add_decomposed(struct step *step, const struct partition *whole,
     struct dfsm machine = partition_machine(whole, &step->product);
     partition_vec parts = {0};
     output.facts.decomposed =
-        event_decompose(&machine, fewer, &parts, &(struct budget){(int64_t)effort});
+        event_decompose(&machine, fewer, &parts, &(struct work_budget){(int64_t)effort});
     if (parts.count > room)
         output.facts.decomposed = OUTCOME_UNKNOWN;
     if (output.facts.decomposed != OUTCOME_YES)
