@@ -20,8 +20,9 @@ enum {
     SMALL_PRODUCT = 1024,
 };
 
-uint32_t grouping_max_states(const struct fusion_task *task, uint32_t first, uint32_t count,
-                             uint32_t classes)
+/* The most states that a product of some primaries may have, if it has this many byte classes. */
+static uint32_t most_states(const struct fusion_task *task, uint32_t first, uint32_t count,
+                            uint32_t classes)
 {
     uint64_t member_states = 0;
     for (uint32_t i = first; i < first + count; i++)
@@ -51,7 +52,7 @@ struct product *grouping_join(const struct fusion_task *task, struct product *le
                               struct product *right, uint32_t first, uint32_t count)
 {
     uint32_t classes = joint_classes(&left->machine, &right->machine);
-    return product_join(left, right, grouping_max_states(task, first, count, classes));
+    return product_join(left, right, most_states(task, first, count, classes));
 }
 
 struct run {

@@ -12,10 +12,6 @@ struct fusion_task {
     uint64_t effort; /* for all groups together */
 };
 
-/* The most states that a product of some primaries may have, if it has this many byte classes. */
-uint32_t grouping_max_states(const struct fusion_task *task, uint32_t first, uint32_t count,
-                             uint32_t classes);
-
 /* The product of two others, of these primaries; null, as from product_join, if it is too large. */
 struct product *grouping_join(const struct fusion_task *task, struct product *left,
                               struct product *right, uint32_t first, uint32_t count);

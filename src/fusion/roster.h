@@ -1,0 +1,11 @@
+/* From the steps of the groups to the list of backups: their names, machines and workers. */
+#ifndef FUSM_FUSION_ROSTER_H
+#define FUSM_FUSION_ROSTER_H
+
+#include "fusion/grouping.h"
+
+/* Fills `fusion->backups` and each group's figures, and frees the products. `names` are those of
+ * the primaries, which no backup takes. */
+void roster_fill(struct fusion *fusion, const struct fusion_task *task, const char *const *names);
+
+#endif
