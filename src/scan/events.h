@@ -3,7 +3,8 @@
 #define FUSM_SCAN_EVENTS_H
 
 #include "scan/classify.h"
-#include "scan/lines.h"
+#include "scan/line_counter.h"
+#include "scan/rows.h"
 #include "scan/stream.h"
 
 /* The caller sets the first four fields of a zeroed one. */
