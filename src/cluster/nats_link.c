@@ -128,8 +128,14 @@ static natsStatus connect_link(struct link *link, const struct nats_options *opt
     if (status == NATS_OK)
         status = natsConnection_Connect(&link->connection, settings);
     natsOptions_Destroy(settings);
-    return status == NATS_OK ? natsConnection_JetStream(&link->jetstream, link->connection, NULL)
-                             : status;
+    /* Our calls bring their own wait. This one is for libnats, which on unsubscribing asks the
+     * consumer's server to delete it; that server may be dead, and a lease may be due. */
+    jsOptions defaults;
+    jsOptions_Init(&defaults);
+    defaults.Wait = PAUSE_MS;
+    return status == NATS_OK
+               ? natsConnection_JetStream(&link->jetstream, link->connection, &defaults)
+               : status;
 }
 
 static bool check_options(const struct nats_options *options, struct diag *diag)

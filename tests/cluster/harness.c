@@ -71,8 +71,8 @@ void pause_ms(unsigned milliseconds)
 static void keep_waiting(uint64_t since, const char *what)
 {
     if (job_now_ms() - since > PATIENCE_MS) {
-        struct run_result shown = run_shell("tail -n 20 agent.err");
-        fail_msg("waited in vain for %s; the agent said:\n%s", what, shown.out.bytes);
+        struct run_result shown = run_shell("tail -n 20 agent.err workers.err");
+        fail_msg("waited in vain for %s:\n%s", what, shown.out.bytes);
     }
     pause_ms(2);
 }
@@ -240,7 +240,8 @@ void agent_expect_rows(struct agent *agent, const char *scan_arguments)
 {
     int status = agent_finish(agent);
     if (status != 0)
-        fail_msg("exit status %d:\n%s", status, read_file(scratch_path("agent.err")).bytes);
+        fail_msg("exit status %d:\n%s", status,
+                 run_shell("tail -n 20 agent.err workers.err").out.bytes);
     struct text rows = read_file(scratch_path("agent.out")), expected = scan_rows(scan_arguments);
     assert_same_rows(&rows, &expected);
     text_free(&rows);
