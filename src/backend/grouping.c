@@ -38,7 +38,8 @@ struct scan_group scan_group_of(const struct member *members, size_t label)
 {
     const struct member *member = &members[label];
     return (struct scan_group){product_leaf(&member->moore.machine, label), member->guard.summary,
-                               member->reports, member->forgets, member->moore.machine.states};
+                               member->moore.reports, member->forgets,
+                               member->moore.machine.states};
 }
 
 static double skip_cost(const struct scan_group *group, const struct isa *isa)

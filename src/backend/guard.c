@@ -20,7 +20,8 @@ enum {
     FEW_FACTORS = 24,
     MANY_FACTORS = 50000,
     WORK = 1 << 21,
-    THOROUGH_WORK = 1 << 28,
+    THOROUGH_WORK = 1 << 27,
+    THOROUGH_WORK_PER_STATE = 1 << 12,
     WALKS = 8,
     WALK_LIMIT = 2048,
 };
@@ -158,7 +159,8 @@ static void add_cut(const struct analysis *a, struct phase *phase, uint32_t leve
 static void list_cuts(const struct analysis *a, struct phase *phase)
 {
     uint32_t levels = a->distance[phase->home];
-    struct factor_search search = {.most = FEW_FACTORS, .work = WORK};
+    int64_t phases = (int64_t)a->phases.count;
+    struct factor_search search = {.most = FEW_FACTORS, .work = WORK / MAX(phases / 2, 1)};
     if (levels == FAR) {
         add_cut(a, phase, FAR - 1, &search);
         return;
@@ -168,12 +170,13 @@ static void list_cuts(const struct analysis *a, struct phase *phase)
         add_cut(a, phase, levels - 1 - tried, &search);
 
     /* One pattern may be a list of thousands of words, perhaps with a boundary after them. */
-    search =
-        (struct factor_search){.most = MIN(a->moore->machine.states / 2, MANY_FACTORS),
-                               .thorough = true,
-                               .work = MIN((int64_t)a->moore->machine.states << 14, THOROUGH_WORK)};
+    int64_t states = a->moore->machine.states;
+    search = (struct factor_search){.most = MIN(states / 2, MANY_FACTORS),
+                                    .thorough = true,
+                                    .work = MIN(states * THOROUGH_WORK_PER_STATE, THOROUGH_WORK) /
+                                            phases};
     for (uint32_t level = MIN(levels, 2); level-- > 0 && search.work > 0;)
-        if (phase->cuts.items[0].rate > NEGLIGIBLE && search.most > 4)
+        if (a->moore->reports && phase->cuts.items[0].rate > NEGLIGIBLE && search.most > 4)
             add_cut(a, phase, level, &search);
 }
 

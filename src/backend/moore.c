@@ -29,6 +29,7 @@ struct moore moore_of(const struct dfsm *machine, bool silent)
             twins[output] = number + 1;
             moore.original[number] = target;
             moore.output[number] = output;
+            moore.reports |= output != 0;
         }
         next[edge] = twins[output] - 1;
     }

@@ -11,6 +11,7 @@ struct moore {
     struct dfsm machine;
     uint32_t *original; /* by state */
     uint8_t *output;    /* by state: the dfsm_report bits of every transition into it */
+    bool reports;       /* some output is not 0 */
 };
 
 /* With `silent`, the reports are dropped. */

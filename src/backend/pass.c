@@ -9,8 +9,7 @@ struct member member_of(const struct dfsm *machine, uint32_t position, bool sile
 {
     struct member member = {
         .machine = machine, .position = position, .moore = moore_of(machine, silent)};
-    for (uint32_t state = 0; state < member.moore.machine.states; state++)
-        member.reports |= member.moore.output[state] != 0;
+
     member.forgets = phase_forgets(&member.moore.machine);
     if (may_skip)
         member.guard = guard_find(&member.moore);

@@ -12,7 +12,6 @@ struct member {
     uint32_t position;          /* in states[] */
     struct moore moore;
     struct guard guard;
-    bool reports;
     bool forgets; /* see phase_forgets */
 };
 

@@ -50,6 +50,27 @@ static void each_variant_agrees_with_the_interpreter(void **state)
     }
 }
 
+static void a_list_of_words_in_one_pattern_is_hashed(void **state)
+{
+    (void)state;
+    struct random random = {1};
+    struct text source = {0};
+    text_puts(&source, "faults 0; pattern list = /\\b(");
+    for (unsigned i = 1; i < 400 * 13; i++)
+        text_printf(&source, "%c", i % 13 ? 'a' + (int)random_below(&random, 26) : '|');
+    text_puts(&source, ")\\b/;");
+    struct subject subject = subject_of(source.bytes);
+    struct backend_input input = subject_input(&subject, NULL);
+    size_t count = 0;
+    assert_string_equal(backend_describe(&input, &subject.spec.arena, &count)->kernel, "skip-hash");
+    struct text text = text_for_spec(&subject.spec, 200000, &random);
+    subject_jit(&subject, NULL);
+    assert_true(subject_compare(&subject, &text, &random) > 0);
+    text_free(&text);
+    subject_free(&subject);
+    text_free(&source);
+}
+
 /* Each length up to a few vectors, with the match at each place in it, and against both fences. */
 static void a_match_is_found_wherever_it_lies(void **state)
 {
@@ -91,6 +112,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_sample_gets_its_kernel),
         cmocka_unit_test(each_variant_agrees_with_the_interpreter),
+        cmocka_unit_test(a_list_of_words_in_one_pattern_is_hashed),
         cmocka_unit_test(a_match_is_found_wherever_it_lies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
