@@ -23,7 +23,7 @@ enum {
 /* What the choice depends on. */
 struct dense_traits {
     uint32_t states;
-    bool reports, forgets, guarded;
+    bool reports, forgets, skips;
 };
 
 /* The most states that DENSE_COMPOSE takes. */
@@ -38,7 +38,7 @@ static inline enum dense_kind dense_choose(struct dense_traits traits, const str
     if (isa->vector_bytes == 0)
         return DENSE_WALK;
     /* Lanes need no table of their own, which suits a kernel that is only a fallback. */
-    if (traits.forgets && traits.guarded)
+    if (traits.forgets && traits.skips)
         return DENSE_LANES;
     if (composable && !traits.reports)
         return DENSE_COMPOSE;

@@ -36,7 +36,7 @@ static struct backend_pass describe(const struct joint_pass *joint, size_t prima
     while (count > 0 && primaries[count - 1] >= primary_count)
         count--;
 
-    enum filter_kind filter = pass->guarded ? filter_kind_for(&pass->factors, isa) : FILTER_OFF;
+    enum filter_kind filter = pass->skips ? filter_kind_for(&pass->factors, isa) : FILTER_OFF;
     enum dense_kind dense = dense_choose(pass_traits(pass, filter != FILTER_OFF), isa);
     struct backend_pass words = {.kernel = dense_words[dense].name,
                                  .detail = dense_words[dense].detail,

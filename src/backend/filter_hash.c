@@ -3,6 +3,8 @@
  * such words up in a bitmap. The second sets two more bits for the whole literal. */
 #include "backend/filter.h"
 
+#include "support/bits.h"
+
 enum {
     MAX_SPELLINGS = 8,
     BITS_PER_ENTRY = 64,
@@ -82,9 +84,7 @@ void filter_design_hash(struct filter *filter, const factor_vec *factors, unsign
     shape->length = (uint8_t)literal_length;
     shape->positions = literal_length >= 14 ? 8 : literal_length >= 11 ? 7 : 6;
     size_t wanted = factors->count * (filter_stride(*shape) + 2) * BITS_PER_ENTRY;
-    shape->hash_bits = MIN_HASH_BITS;
-    while (shape->hash_bits < MAX_HASH_BITS && (size_t)1 << shape->hash_bits < wanted)
-        shape->hash_bits++;
+    shape->hash_bits = (uint8_t)MIN(MAX(bits_for(wanted), MIN_HASH_BITS), MAX_HASH_BITS);
     for (size_t i = 0; i < (size_t)1 << (shape->hash_bits - 5); i++)
         vec_push(&filter->bitmap, 0);
     vec_each (factor, factors)

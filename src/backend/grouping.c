@@ -37,15 +37,15 @@ struct planner {
 struct scan_group scan_group_of(const struct member *members, size_t label)
 {
     const struct member *member = &members[label];
-    return (struct scan_group){product_leaf(&member->moore.machine, label), member->guard.summary,
-                               member->moore.reports, member->forgets,
+    return (struct scan_group){product_leaf(&member->moore.machine, label),
+                               member->shortcut.summary, member->moore.reports, member->forgets,
                                member->moore.machine.states};
 }
 
 static double skip_cost(const struct scan_group *group, const struct isa *isa)
 {
-    return guard_cost(&group->guard) +
-           filter_cost(group->guard.factors, group->guard.literal_length, isa);
+    return shortcut_cost(&group->shortcut) +
+           filter_cost(group->shortcut.factors, group->shortcut.literal_length, isa);
 }
 
 static double read_all_cost(const struct scan_group *group, uint32_t states, const struct isa *isa)
@@ -76,8 +76,9 @@ static bool try_join(struct planner *planner, struct scan_group *a, const struct
                      bool always)
 {
     const struct isa *isa = planner->isa;
-    struct scan_group both = {NULL, guard_both(a->guard, b->guard), a->reports || b->reports,
-                              a->forgets && b->forgets, a->member_states + b->member_states};
+    struct scan_group both = {NULL, shortcut_both(a->shortcut, b->shortcut),
+                              a->reports || b->reports, a->forgets && b->forgets,
+                              a->member_states + b->member_states};
     double apart =
         always ? COST_NEVER : group_cost(a, states_of(a), isa) + group_cost(b, states_of(b), isa);
     if (a->product->members + b->product->members > MAX_MEMBERS ||
@@ -144,9 +145,9 @@ static enum family family_of(const struct scan_group *group, const struct isa *i
 {
     if (skip_cost(group, isa) >= read_all_cost(group, states_of(group), isa))
         return group->forgets ? DENSE : UNFORGETTING;
-    if (group->guard.filler == FILLER_BYTES)
+    if (group->shortcut.filler == FILLER_BYTES)
         return LINE_COUNTERS;
-    return group->guard.literal_length >= FILTER_HASH_LENGTH ? LITERALS : FACTORS;
+    return group->shortcut.literal_length >= FILTER_HASH_LENGTH ? LITERALS : FACTORS;
 }
 
 /* With `dense`, every member that suits the lanes is joined without a thought for skipping. */
@@ -155,8 +156,8 @@ static scan_group_vec join_all(const struct member *members, size_t count, bool 
 {
     size_t literals = 0;
     for (size_t i = 0; i < count; i++)
-        if (members[i].guard.summary.literal_length >= FILTER_HASH_LENGTH)
-            literals += members[i].guard.summary.factors;
+        if (members[i].shortcut.summary.literal_length >= FILTER_HASH_LENGTH)
+            literals += members[i].shortcut.summary.factors;
     scan_group_vec families[FAMILIES] = {{0}};
     for (size_t i = 0; i < count; i++) {
         struct scan_group single = scan_group_of(members, i);

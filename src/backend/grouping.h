@@ -7,7 +7,7 @@
 
 struct scan_group {
     struct product *product; /* owned; its labels index the members */
-    struct guard_summary guard;
+    struct shortcut_summary shortcut;
     bool reports, forgets;
     uint64_t member_states; /* summed over the members */
 };

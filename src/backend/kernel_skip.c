@@ -1,6 +1,6 @@
 /* The skip kernel. While the machine is quiet it searches for the next factor, rejoins the machine
- * just before it, and walks until it is quiet again (see guard.h). A rejoin never reaches back past
- * the last known state, so no byte is walked twice.
+ * just before it, and walks until it is quiet again (see shortcut.h). A rejoin never reaches back
+ * past the last known state, so no byte is walked twice.
  *
  * It also keeps a debt: what it has spent beyond what the dense kernel would have. When the debt
  * passes a limit, the dense kernel takes a stretch of the buffer, twice as long each time in a row.

@@ -103,7 +103,7 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
     k.shape.reports = pass->reports.count > 0;
     if (k.shape.reports)
         put_reports(&k, pass);
-    if (pass->guarded)
+    if (pass->skips)
         put_filter(&k, &pass->factors, &pass->machine);
     if (k.shape.filter.kind != FILTER_OFF)
         put_rejoin(&k, pass);

@@ -12,14 +12,14 @@ struct member member_of(const struct dfsm *machine, uint32_t position, bool sile
 
     member.forgets = phase_forgets(&member.moore.machine);
     if (may_skip)
-        member.guard = guard_find(&member.moore);
+        member.shortcut = shortcut_find(&member.moore);
     return member;
 }
 
 void member_free(struct member *member)
 {
     moore_free(&member->moore);
-    guard_free(&member->guard);
+    shortcut_free(&member->shortcut);
 }
 
 /* What the members say about each state of the product. */
@@ -43,14 +43,15 @@ static void survey_member(void *context, size_t label, const uint32_t *member_st
             vec_push(&survey->reports[state], 2 * member->position);
         if (output & DFSM_REPORT_AFTER)
             vec_push(&survey->reports[state], 2 * member->position + 1);
-        survey->quiet[state] &= pass->guarded && member->guard.quiet[member_state[state]];
+        survey->quiet[state] &= pass->skips && member->shortcut.quiet[member_state[state]];
     }
     pass->forgets &= member->forgets;
-    for (size_t i = 0; pass->guarded && i < member->guard.factors.count; i++) {
+    for (size_t i = 0; pass->skips && i < member->shortcut.factors.count; i++) {
         bool added = false;
-        map_add(&survey->factors, &member->guard.factors.items[i], sizeof(struct factor), &added);
+        map_add(&survey->factors, &member->shortcut.factors.items[i], sizeof(struct factor),
+                &added);
         if (added)
-            vec_push(&pass->factors, member->guard.factors.items[i]);
+            vec_push(&pass->factors, member->shortcut.factors.items[i]);
     }
 }
 
@@ -122,10 +123,10 @@ static struct dfsm renumbered(const struct dfsm *machine, const uint32_t *rename
 }
 
 struct pass pass_of(const struct product *product, const struct member *members,
-                    const struct guard_summary *guard)
+                    const struct shortcut_summary *shortcut)
 {
     uint32_t states = product->machine.states;
-    struct pass pass = {.renamed = NEW(uint32_t, states), .forgets = true, .guarded = guard};
+    struct pass pass = {.renamed = NEW(uint32_t, states), .forgets = true, .skips = shortcut};
     struct survey survey = {.members = members,
                             .pass = &pass,
                             .states = states,
@@ -143,11 +144,11 @@ struct pass pass_of(const struct product *product, const struct member *members,
     free(survey.quiet);
     map_free(&survey.factors);
 
-    if (guard) {
+    if (shortcut) {
         /* Filler takes every member to its home, and so takes the product to the tuple of them. */
-        uint32_t *home = phase_homes(&pass.machine, guard->filler);
+        uint32_t *home = phase_homes(&pass.machine, shortcut->filler);
         pass.home = (u32_vec){home, pass.quiet_end, states};
-        pass.rejoin = rejoin_best(guard->rejoin);
+        pass.rejoin = rejoin_best(shortcut->rejoin);
     }
     return pass;
 }

@@ -4,18 +4,18 @@
 
 #include "automata/product.h"
 #include "backend/dense.h"
-#include "backend/guard.h"
+#include "backend/shortcut.h"
 
 /* A primary or a backup, made ready for scanning. */
 struct member {
     const struct dfsm *machine; /* borrowed */
     uint32_t position;          /* in states[] */
     struct moore moore;
-    struct guard guard;
+    struct shortcut shortcut;
     bool forgets; /* see phase_forgets */
 };
 
-/* A `silent` member reports nothing. Only one that `may_skip` gets a guard. */
+/* A `silent` member reports nothing. Only one that `may_skip` gets a shortcut. */
 struct member member_of(const struct dfsm *machine, uint32_t position, bool silent, bool may_skip);
 void member_free(struct member *member);
 
@@ -30,15 +30,15 @@ struct pass {
     u32_vec report_first, reports;
     bool forgets;
 
-    bool guarded; /* if not, no state is quiet and the rest is empty */
+    bool skips; /* if not, no state is quiet and the rest is empty */
     factor_vec factors;
     struct rejoin rejoin;
     u32_vec home; /* by quiet state */
 };
 
-/* The product's labels index `members`. `guard` sums up theirs, and is null for no skipping. */
+/* The product's labels index `members`. `shortcut` sums up theirs, and is null for no skipping. */
 struct pass pass_of(const struct product *product, const struct member *members,
-                    const struct guard_summary *guard);
+                    const struct shortcut_summary *shortcut);
 void pass_free(struct pass *pass);
 
 /* `skips` says whether a filter was found for it. */

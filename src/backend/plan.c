@@ -49,7 +49,7 @@ static bool primaries_determine_backups(const struct fusion *fusion)
 static struct pass pass_of_group(const struct scan_group *group, const struct member *members,
                                  const struct isa *isa)
 {
-    return pass_of(group->product, members, scan_group_skips(group, isa) ? &group->guard : NULL);
+    return pass_of(group->product, members, scan_group_skips(group, isa) ? &group->shortcut : NULL);
 }
 
 static void plan_sieves(struct plan *plan)

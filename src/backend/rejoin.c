@@ -101,8 +101,7 @@ struct rejoin rejoin_find(const struct dfsm *machine, const bool *quiet, uint32_
 
 struct rejoin rejoin_always(void)
 {
-    struct byteset all = byteset_complement((struct byteset){{0}});
-    return (struct rejoin){1, all, all};
+    return (struct rejoin){1, ALL_BYTES, ALL_BYTES};
 }
 
 struct rejoin rejoin_both(struct rejoin a, struct rejoin b)

@@ -1,6 +1,7 @@
 /* Builds the tuple tables a column at a time, so that only one block of columns is ever held. */
 #include "backend/tuples.h"
 
+#include "support/bits.h"
 #include "support/random.h"
 
 #include <string.h>
@@ -123,9 +124,7 @@ static bool same_tuple(const struct tuple_part *part, size_t a, size_t b)
 /* Twins have the same tuple and behave alike, so one of them is enough. */
 static void fill_slots(struct tuples *tuples, const uint32_t *hashes, uint32_t states)
 {
-    tuples->slot_bits = 2;
-    while ((size_t)1 << tuples->slot_bits < (size_t)states * 2)
-        tuples->slot_bits++;
+    tuples->slot_bits = bits_for(states) + 1;
     size_t count = (size_t)1 << tuples->slot_bits;
     tuples->slots = NEW(uint32_t, 2 * count);
     for (uint32_t state = 0; state < states; state++)

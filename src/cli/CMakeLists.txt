@@ -1,10 +1,5 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-fusm_module(cli fusm_support fusm_runtime PkgConfig::JANSSON)
-foreach(module frontend fusion backend scan cluster)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
-        target_link_libraries(fusm_cli PUBLIC fusm_${module})
-    endif()
-endforeach()
+fusm_module(cli fusm_frontend fusm_fusion fusm_backend fusm_scan fusm_cluster PkgConfig::JANSSON)
 
 file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command_*.c)
 list(TRANSFORM commands REPLACE "command_(.*)\\.c" "COMMAND(\\1)\n")

@@ -5,7 +5,7 @@
  * has its own factors, so the cuts slide a window along the pattern, and the one with the rarest
  * factors wins, once the cost of rejoining and of the time spent outside the quiet states is
  * counted. */
-#include "backend/guard.h"
+#include "backend/shortcut.h"
 
 #include "backend/cost.h"
 #include "backend/filter.h"
@@ -216,39 +216,40 @@ static double busy_length(const struct analysis *a, uint32_t home, uint32_t leve
     return total / WALKS;
 }
 
-static struct guard_summary summarise(const struct analysis *a, uint32_t home,
-                                      const struct cut *cut)
+static struct shortcut_summary summarise(const struct analysis *a, uint32_t home,
+                                         const struct cut *cut)
 {
     const struct dfsm *machine = &a->moore->machine;
     bool *quiet = NEW(bool, machine->states);
     for (uint32_t state = 0; state < machine->states; state++)
         quiet[state] = is_quiet(a, home, cut->level, state);
-    struct guard_summary summary = {.usable = true,
-                                    .rejoin = rejoin_find(machine, quiet, home),
-                                    .factors = cut->factors.count,
-                                    .literal_length = FACTOR_LENGTH,
-                                    .rate = cut->rate,
-                                    .busy = cut->rate * busy_length(a, home, cut->level)};
+    struct shortcut_summary summary = {.usable = true,
+                                       .rejoin = rejoin_find(machine, quiet, home),
+                                       .factors = cut->factors.count,
+                                       .literal_length = FACTOR_LENGTH,
+                                       .rate = cut->rate,
+                                       .busy = cut->rate * busy_length(a, home, cut->level)};
     free(quiet);
     vec_each (factor, &cut->factors)
         summary.literal_length = MIN(summary.literal_length, filter_literal_length(factor));
     return summary;
 }
 
-/* Adds the best cut of the phase to the guard. */
-static void choose_cut(const struct analysis *a, const struct phase *phase, struct guard *guard)
+/* Adds the best cut of the phase to the shortcut. */
+static void choose_cut(const struct analysis *a, const struct phase *phase,
+                       struct shortcut *shortcut)
 {
     const struct cut *best = NULL;
-    struct guard_summary best_summary = {0};
+    struct shortcut_summary best_summary = {0};
     double best_cost = 0;
     size_t tries = MIN(phase->cuts.count, a->moore->machine.states > 4096 ? 2 : CUTS_TRIED);
     for (size_t i = 0; i < tries; i++) {
         const struct cut *cut = &phase->cuts.items[i];
-        struct guard_summary summary = summarise(a, phase->home, cut);
+        struct shortcut_summary summary = summarise(a, phase->home, cut);
         /* A need for reset bytes slows down every other machine in the pass as well. */
         bool windowed = byteset_count(&summary.rejoin.resets) == 256;
         double cost =
-            guard_cost(&summary) + (cut->rank - cut->rate) * COST_FIND + (windowed ? 0 : 1e-4);
+            shortcut_cost(&summary) + (cut->rank - cut->rate) * COST_FIND + (windowed ? 0 : 1e-4);
         if (!best || cost < best_cost) {
             best = cut;
             best_summary = summary;
@@ -259,23 +260,23 @@ static void choose_cut(const struct analysis *a, const struct phase *phase, stru
     }
     if (!best)
         return;
-    best_summary.filler = guard->summary.filler;
-    guard->summary = guard_both(guard->summary, best_summary);
+    best_summary.filler = shortcut->summary.filler;
+    shortcut->summary = shortcut_both(shortcut->summary, best_summary);
     vec_each (factor, &best->factors)
-        vec_push(&guard->factors, *factor);
+        vec_push(&shortcut->factors, *factor);
     for (uint32_t state = 0; state < a->moore->machine.states; state++)
-        guard->quiet[state] |= is_quiet(a, phase->home, best->level, state);
+        shortcut->quiet[state] |= is_quiet(a, phase->home, best->level, state);
 }
 
-static struct guard guard_with(const struct moore *moore, const struct predecessors *index,
-                               enum filler filler)
+static struct shortcut shortcut_with(const struct moore *moore, const struct predecessors *index,
+                                     enum filler filler)
 {
     struct analysis a = {.moore = moore,
                          .index = index,
                          .home = phase_homes(&moore->machine, filler),
                          .distance = NEW(uint32_t, moore->machine.states),
                          .clearance = NEW(uint32_t, moore->machine.states)};
-    struct guard guard = {0};
+    struct shortcut shortcut = {0};
     if (list_phases(&a)) {
         frequency_sample(a.sample);
         measure_distances(&a);
@@ -290,15 +291,15 @@ static struct guard guard_with(const struct moore *moore, const struct predecess
         vec_each (phase, &a.phases)
             if (phase->cuts.count > 0 && phase->cuts.items[0].rate > MAX(30 * entry_rate, 1e-3))
                 drop_cuts(phase);
-        guard.summary = (struct guard_summary){.usable = true,
-                                               .filler = filler,
-                                               .rejoin = rejoin_always(),
-                                               .literal_length = FACTOR_LENGTH};
-        guard.quiet = NEW(bool, moore->machine.states);
+        shortcut.summary = (struct shortcut_summary){.usable = true,
+                                                     .filler = filler,
+                                                     .rejoin = rejoin_always(),
+                                                     .literal_length = FACTOR_LENGTH};
+        shortcut.quiet = NEW(bool, moore->machine.states);
         vec_each (phase, &a.phases)
-            choose_cut(&a, phase, &guard);
+            choose_cut(&a, phase, &shortcut);
         /* The machine is in one phase at a time, and phases tend to have the same factors. */
-        guard.summary.rate /= (double)a.phases.count;
+        shortcut.summary.rate /= (double)a.phases.count;
     }
     vec_each (phase, &a.phases)
         drop_cuts(phase);
@@ -306,50 +307,50 @@ static struct guard guard_with(const struct moore *moore, const struct predecess
     free(a.home);
     free(a.distance);
     free(a.clearance);
-    return guard;
+    return shortcut;
 }
 
-struct guard guard_find(const struct moore *moore)
+struct shortcut shortcut_find(const struct moore *moore)
 {
     if ((size_t)moore->machine.states * moore->machine.classes > MAX_EDGES)
-        return (struct guard){0};
+        return (struct shortcut){0};
     struct predecessors index;
     predecessors_init(&index, &moore->machine);
-    struct guard best = guard_with(moore, &index, FILLER_LINES);
-    if (guard_cost(&best.summary) > COST_PASS) {
-        struct guard other = guard_with(moore, &index, FILLER_BYTES);
-        if (2 * guard_cost(&other.summary) < guard_cost(&best.summary)) {
-            guard_free(&best);
+    struct shortcut best = shortcut_with(moore, &index, FILLER_LINES);
+    if (shortcut_cost(&best.summary) > COST_PASS) {
+        struct shortcut other = shortcut_with(moore, &index, FILLER_BYTES);
+        if (2 * shortcut_cost(&other.summary) < shortcut_cost(&best.summary)) {
+            shortcut_free(&best);
             best = other;
         } else {
-            guard_free(&other);
+            shortcut_free(&other);
         }
     }
     predecessors_free(&index);
-    if (guard_cost(&best.summary) > COST_WALK)
-        guard_free(&best);
+    if (shortcut_cost(&best.summary) > COST_WALK)
+        shortcut_free(&best);
     return best;
 }
 
-void guard_free(struct guard *guard)
+void shortcut_free(struct shortcut *shortcut)
 {
-    free(guard->quiet);
-    vec_free(&guard->factors);
-    *guard = (struct guard){0};
+    free(shortcut->quiet);
+    vec_free(&shortcut->factors);
+    *shortcut = (struct shortcut){0};
 }
 
-struct guard_summary guard_both(struct guard_summary a, struct guard_summary b)
+struct shortcut_summary shortcut_both(struct shortcut_summary a, struct shortcut_summary b)
 {
-    return (struct guard_summary){.usable = a.usable && b.usable && a.filler == b.filler,
-                                  .filler = a.filler,
-                                  .rejoin = rejoin_both(a.rejoin, b.rejoin),
-                                  .factors = a.factors + b.factors,
-                                  .literal_length = MIN(a.literal_length, b.literal_length),
-                                  .rate = a.rate + b.rate,
-                                  .busy = a.busy + b.busy};
+    return (struct shortcut_summary){.usable = a.usable && b.usable && a.filler == b.filler,
+                                     .filler = a.filler,
+                                     .rejoin = rejoin_both(a.rejoin, b.rejoin),
+                                     .factors = a.factors + b.factors,
+                                     .literal_length = MIN(a.literal_length, b.literal_length),
+                                     .rate = a.rate + b.rate,
+                                     .busy = a.busy + b.busy};
 }
 
-double guard_cost(const struct guard_summary *summary)
+double shortcut_cost(const struct shortcut_summary *summary)
 {
     if (!summary->usable)
         return COST_NEVER;
