@@ -54,7 +54,6 @@ static uint64_t fingerprint(const struct compilation *compilation)
 
 bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag)
 {
-    build->compilation.protection.reading = build->compilation.source.options;
     if (!compile(&build->compilation, diag))
         return false;
     struct backend_input input = compilation_input(&build->compilation);

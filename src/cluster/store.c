@@ -23,13 +23,13 @@ void store_free(struct store *store)
         key_table_free(&store->shards[i]);
 }
 
-struct place store_place(struct store *store, const char *key, size_t size)
+struct key_place store_place(struct store *store, const char *key, size_t size)
 {
     struct key_table *shard = &store->shards[job_shard(hash_bytes(key, size))];
-    return (struct place){shard, key_of(shard, key, size)};
+    return (struct key_place){shard, key_of(shard, key, size)};
 }
 
-void store_read(const struct store *store, struct place place, uint8_t *value)
+void store_read(const struct store *store, struct key_place place, uint8_t *value)
 {
     const void *stored = key_get(place.shard, place.key);
     if (stored)
@@ -38,7 +38,7 @@ void store_read(const struct store *store, struct place place, uint8_t *value)
         memset(value, 0, store->value_size);
 }
 
-bool store_write(struct store *store, struct place place, const uint8_t *value)
+bool store_write(struct store *store, struct key_place place, const uint8_t *value)
 {
     size_t others = store->count - place.shard->count;
     place.shard->limit = store->limit - others;

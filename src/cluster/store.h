@@ -14,7 +14,7 @@ struct store {
 };
 
 /* Where a key belongs. It stays good while the store changes; the key's bytes are borrowed. */
-struct place {
+struct key_place {
     struct key_table *shard;
     struct key key;
 };
@@ -22,12 +22,12 @@ struct place {
 void store_init(struct store *store, size_t row_size, size_t limit);
 void store_free(struct store *store);
 
-struct place store_place(struct store *store, const char *key, size_t size);
+struct key_place store_place(struct store *store, const char *key, size_t size);
 
 /* Copies the key's value, sound or not. */
-void store_read(const struct store *store, struct place place, uint8_t *value);
+void store_read(const struct store *store, struct key_place place, uint8_t *value);
 /* Stores a value as it is. Fails, with nothing changed, if there is no room for the key. */
-bool store_write(struct store *store, struct place place, const uint8_t *value);
+bool store_write(struct store *store, struct key_place place, const uint8_t *value);
 
 bool store_is_sound(const struct store *store, struct key key, const uint8_t *value);
 /* Sets the value's seal to suit its row. */

@@ -95,7 +95,7 @@ static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
                       !worker->send(worker->context, worker->message.bytes, worker->message.size);
 }
 
-static void write_value(struct worker *worker, struct place place, const uint8_t *value)
+static void write_value(struct worker *worker, struct key_place place, const uint8_t *value)
 {
     worker->full |= !store_write(&worker->store, place, value);
 }
@@ -129,7 +129,7 @@ static int note_event_report(void *user, size_t primary, uint64_t end)
 }
 
 /* Feeds one key's machines, and adds their new row to the trace. */
-static void step(struct worker *worker, struct place place, const void *data, size_t size)
+static void step(struct worker *worker, struct key_place place, const void *data, size_t size)
 {
     struct store *store = &worker->store;
     uint8_t *before = worker->before, *after = worker->after;
@@ -160,7 +160,7 @@ static void step(struct worker *worker, struct place place, const void *data, si
 
 static bool run_events(struct worker *worker, struct cursor *body)
 {
-    struct place places[AHEAD];
+    struct key_place places[AHEAD];
     uint8_t events[AHEAD];
     size_t made = 0, next = 0;
     for (;; next++) {
@@ -171,7 +171,7 @@ static bool run_events(struct worker *worker, struct cursor *body)
         if (next == made)
             break;
         if (next + AHEAD / 2 < made) {
-            const struct place *soon = &places[(next + AHEAD / 2) % AHEAD];
+            const struct key_place *soon = &places[(next + AHEAD / 2) % AHEAD];
             key_prefetch(soon->shard, soon->key);
         }
         step(worker, places[next % AHEAD], &events[next % AHEAD], 1);
@@ -258,7 +258,7 @@ static bool restore(struct worker *worker, struct cursor *body)
 {
     struct store *store = &worker->store;
     for (struct entry entry; cursor_entry(body, store->row_size, &entry);) {
-        struct place place = store_place(store, entry.key, entry.key_size);
+        struct key_place place = store_place(store, entry.key, entry.key_size);
         memcpy(worker->after, entry.value, store->row_size);
         store_seal(store, place.key, worker->after);
         write_value(worker, place, worker->after);
@@ -272,7 +272,7 @@ static bool suffer(struct worker *worker, struct cursor *body)
     if (body->bad || fault >= FAULT_KINDS)
         return false;
     if (fault == FAULT_CORRUPT) {
-        struct place place =
+        struct key_place place =
             store_place(&worker->store, worker->last_key.bytes, worker->last_key.size);
         store_read(&worker->store, place, worker->after);
         falsify(worker, worker->after);

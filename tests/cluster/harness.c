@@ -12,6 +12,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* For a failure. What matters in a sanitizer's report is at its head. */
+#define SHOW_MESSAGES                                                                              \
+    "tail -n 20 agent.err workers.err; grep -s -m 1 -A 50 'ERROR: .*Sanitizer' agent.err "         \
+    "workers.err"
+
 static VEC(pid_t) children;
 
 static void write_log(const char *name, unsigned lines, uint32_t users)
@@ -71,7 +76,7 @@ void pause_ms(unsigned milliseconds)
 static void keep_waiting(uint64_t since, const char *what)
 {
     if (job_now_ms() - since > PATIENCE_MS) {
-        struct run_result shown = run_shell("tail -n 20 agent.err workers.err");
+        struct run_result shown = run_shell(SHOW_MESSAGES);
         fail_msg("waited in vain for %s:\n%s", what, shown.out.bytes);
     }
     pause_ms(2);
@@ -240,8 +245,7 @@ void agent_expect_rows(struct agent *agent, const char *scan_arguments)
 {
     int status = agent_finish(agent);
     if (status != 0)
-        fail_msg("exit status %d:\n%s", status,
-                 run_shell("tail -n 20 agent.err workers.err").out.bytes);
+        fail_msg("exit status %d:\n%s", status, run_shell(SHOW_MESSAGES).out.bytes);
     struct text rows = read_file(scratch_path("agent.out")), expected = scan_rows(scan_arguments);
     assert_same_rows(&rows, &expected);
     text_free(&rows);

@@ -185,9 +185,16 @@ static void workers_join_a_dead_agents_successor_or_give_up(void **state)
                                 "-e u2 --faults 0 --timeout 300"};
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
         struct agent agent = start_agent(runs[i], &flags, "small.log");
+        if (i > 0) {
+            agent_await(&agent, "waiting");
+            kill(worker, SIGCONT);
+        }
         agent_feed(&agent, agent.text.size);
         await_text("agent.out", "\tp1\n");
         assert_int_equal(agent_worker(&agent, "p1"), worker);
+        /* It must not give up, however slowly the successor starts. */
+        if (i == 0)
+            kill(worker, SIGSTOP);
         kill(agent.pid, SIGKILL);
         await_process(agent.pid);
         agent_free(&agent);
