@@ -1,7 +1,9 @@
-/* An ordered consumer cannot be left to itself. One that has brought nothing forgets its start when
- * it reconnects, a start that is out of range is silently moved, and one whose server died may hang
- * for a long time. So each message's sequence number is checked, and a consumer in doubt is made
- * anew. */
+/* A consumer cannot be left to itself. A start that is out of range is silently moved, and one
+ * whose server died may hang for a long time. So each message's sequence number is checked, and a
+ * consumer in doubt is made anew.
+ *
+ * It has an ordered consumer's settings, but not libnats's own repair of those. That forgets the
+ * start if nothing has come yet, and its thread frees a name that an unsubscribe may be using. */
 #include "cluster/nats_reader.h"
 
 #include "cluster/job.h"
@@ -9,6 +11,8 @@
 enum {
     QUIET_MS = 500, /* before the stream is asked whether there is more */
 };
+
+#define HEARTBEAT_NS INT64_C(5000000000) /* flow control needs one */
 
 void reader_close(struct reader *reader)
 {
@@ -24,7 +28,12 @@ static bool subscribe(struct reader *reader)
     jsSubOptions options;
     jsSubOptions_Init(&options);
     options.Stream = stream.text;
-    options.Ordered = true;
+    options.Config.AckPolicy = js_AckNone;
+    options.Config.MaxDeliver = 1;
+    options.Config.FlowControl = true;
+    options.Config.Heartbeat = HEARTBEAT_NS;
+    options.Config.MemoryStorage = true;
+    options.Config.Replicas = 1;
     options.Config.DeliverPolicy = js_DeliverByStartSequence;
     options.Config.OptStartSeq = reader->next;
     reader->fresh = true;

@@ -1,4 +1,4 @@
-/* Reads one of a job's streams in order, through an ordered consumer. */
+/* Reads one of a job's streams in order, through a consumer of its own. */
 #ifndef FUSM_CLUSTER_NATS_READER_H
 #define FUSM_CLUSTER_NATS_READER_H
 

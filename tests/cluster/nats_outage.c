@@ -8,16 +8,18 @@ enum {
     WORKERS = 5,
     NODES = 3,
     TIMEOUT_MS = 1000,
+    /* Shorter than the election of a leader, but long enough to reconnect on a busy machine. */
+    CLUSTER_TIMEOUT_MS = 3000,
 };
 
 /* Starts a job with a spare, and leaves it in the middle of its input. */
-static struct agent start_job(const char *url)
+static struct agent start_job(const char *url, int timeout_ms)
 {
     struct name flags = name_of("--nats %s --job test", url);
     for (size_t i = 0; i < WORKERS + 1; i++)
         worker_fork(url, "keyed.fusm");
     struct agent agent = agent_start(
-        name_of("keyed.fusm --timeout %d %s", TIMEOUT_MS, flags.text).text, "large.log");
+        name_of("keyed.fusm --timeout %d %s", timeout_ms, flags.text).text, "large.log");
     agent_feed(&agent, agent.text.size / 4);
     await_text("agent.out", "twice");
     agent_feed(&agent, agent.text.size / 2);
@@ -28,7 +30,7 @@ static void the_server_restarts_after_all_leases_have_run_out(void **state)
 {
     (void)state;
     struct server server = server_start("");
-    struct agent agent = start_job(server.url);
+    struct agent agent = start_job(server.url, TIMEOUT_MS);
     server_kill(&server);
     agent_offer(&agent, agent.text.size * 3 / 4);
     pause_ms(TIMEOUT_MS + 200);
@@ -67,8 +69,8 @@ static void one_node_of_three_is_lost(void **state)
                                  "nats://127.0.0.1:%d,nats://127.0.0.1:%d",
                                  ports[i], ports[(i + 1) % NODES], ports[(i + 2) % NODES])
                              .text);
-    struct agent agent =
-        start_job(name_of("%s,%s,%s", nodes[0].url, nodes[1].url, nodes[2].url).text);
+    struct agent agent = start_job(
+        name_of("%s,%s,%s", nodes[0].url, nodes[1].url, nodes[2].url).text, CLUSTER_TIMEOUT_MS);
     struct server *leader = find_leader(nodes);
     agent_feed(&agent, agent.text.size * 3 / 4);
     server_kill(leader);
