@@ -326,16 +326,31 @@ enum link_result link_put(struct link *link, const char *stream, const char *key
     return link_judge(link, status, code);
 }
 
+/* nats-server 2.9 can crash if it is asked for a message of a stream that it is still making. One
+ * that holds a message is past that. */
+static enum link_result look_for_messages(struct link *link, const char *stream)
+{
+    jsStreamInfo *info = NULL;
+    enum link_result result = link_describe(link, stream, false, &info);
+    if (result == LINK_OK && info->State.Msgs == 0)
+        result = link_judge(link, NATS_NOT_FOUND, JSNoMessageFoundErr);
+    jsStreamInfo_Destroy(info);
+    return result;
+}
+
 enum link_result link_get(struct link *link, const char *stream, const char *key,
                           struct text *value, uint64_t *sequence)
 {
+    value->size = 0;
+    enum link_result result = look_for_messages(link, stream);
+    if (result != LINK_OK)
+        return result;
     jsOptions options = link_call_options(link);
     natsMsg *message = NULL;
     jsErrCode code = 0;
     natsStatus status =
         js_GetLastMsg(&message, link->jetstream, link_stream_name(link, stream).text,
                       link_subject(link, stream, key).text, &options, &code);
-    value->size = 0;
     if (status == NATS_OK) {
         text_append(value, natsMsg_GetData(message), (size_t)natsMsg_GetDataLength(message));
         if (sequence)
