@@ -1,12 +1,13 @@
 /* Times engines in turns, so that a noisy moment falls on all alike. Each round starts with another
- * engine, and quick races go on past --repeats rounds until a second has been spent. */
+ * engine, and quick races go on past --repeats rounds until two seconds have been spent. */
 #include "speed/engine.h"
 #include "speed/speed.h"
 
 #include <inttypes.h>
 
 enum {
-    MOST_EXTRA_ROUNDS = 100
+    MOST_EXTRA_ROUNDS = 100,
+    CACHE_LINE = 64,
 };
 
 static struct scan run_once(const struct entrant *entrant, const char *bytes, size_t size)
@@ -14,6 +15,15 @@ static struct scan run_once(const struct entrant *entrant, const char *bytes, si
     struct scan scan = {.bytes = bytes, .size = size, .chunk = entrant->chunk};
     entrant->engine->run(entrant->engine, &scan);
     return scan;
+}
+
+/* Otherwise an engine that follows a quick one finds more of the text in the last-level cache than
+ * one that follows a slow one, which is worth a third of the speed to the quickest. */
+static void warm_cache(const char *bytes, size_t size)
+{
+    for (unsigned pass = 0; pass < 2; pass++)
+        for (size_t at = 0; at < size; at += CACHE_LINE)
+            (void)((const volatile char *)bytes)[at];
 }
 
 static const char *describe(const struct entrant *entrant, const struct scan *scan)
@@ -37,13 +47,15 @@ uint64_t race(const char *name, const char *bytes, size_t size, struct entrant *
 
     size_t least = settings.common.repeats, most = least + MOST_EXTRA_ROUNDS, rounds = 0;
     double *seconds = NEW(double, most *count);
-    double deadline = bench_cpu_now() + (settings.common.quick ? 0 : 1);
+    double deadline = bench_cpu_now() + (settings.common.quick ? 0 : 2);
     for (; rounds < least || (rounds < most && bench_cpu_now() < deadline); rounds++)
         for (size_t turn = 0; turn < count; turn++) {
             size_t i = (rounds + turn) % count;
+            if (!entrants[i].engine)
+                continue;
+            warm_cache(bytes, size);
             double start = bench_cpu_now();
-            if (entrants[i].engine)
-                run_once(&entrants[i], bytes, size);
+            run_once(&entrants[i], bytes, size);
             seconds[i * most + rounds] = bench_cpu_now() - start;
         }
     for (size_t i = 0; i < count; i++)
