@@ -5,7 +5,7 @@
 #include "backend/frequency.h"
 
 enum {
-    MAX_COMPARED = 12,
+
     MAX_BUCKETED = 128
 };
 
@@ -18,7 +18,7 @@ static double kind_cost(enum filter_kind kind, size_t factors, unsigned literal_
         return COST_NEVER;
     if (kind == FILTER_EMPTY && factors == 0)
         return 0;
-    if (kind == FILTER_COMPARE && factors <= MAX_COMPARED)
+    if (kind == FILTER_COMPARE && factors <= FILTER_COMPARED)
         return count * 2.5 / isa->vector_bytes;
     if (kind == FILTER_BUCKETS && factors <= MAX_BUCKETED && isa->lookup_bytes > 0)
         return (4.5 + count * 0.15 + count * count * 0.0006) * (isa->lookup_bytes > 16 ? 1 : 1.6) /
@@ -78,6 +78,7 @@ static void design_compare(struct filter *filter, const factor_vec *factors)
                 if (probes[back].share < probes[best].share)
                     best = back;
             const uint8_t bytes[] = {probes[best].back, probes[best].mask, probes[best].value};
+            filter->backs[filter->probes.size / sizeof bytes] = probes[best].back;
             text_append(&filter->probes, bytes, sizeof bytes);
             /* Neighbouring bytes tend to come together, so they add less. */
             probes[best].share = 2;

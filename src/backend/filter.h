@@ -18,7 +18,9 @@ enum filter_kind {
 };
 
 enum {
-    FILTER_PROBES = 3,      /* bytes that FILTER_COMPARE tests for each factor */
+    FILTER_PROBES = 3,    /* bytes that FILTER_COMPARE tests for each factor */
+    FILTER_COMPARED = 12, /* the most factors that it takes */
+    FILTER_BACKS = FILTER_PROBES * FILTER_COMPARED,
     FILTER_POSITIONS = 8,   /* the most bytes that FILTER_BUCKETS looks at */
     FILTER_HASH_LENGTH = 8, /* the shortest literal that FILTER_HASH takes */
 };
@@ -41,8 +43,8 @@ struct filter {
     struct text probes;
     /* COMPARE, BUCKETS: by distance * classes + class, a bit for the factors that allow it. */
     VEC(uint64_t) confirm;
-    uint8_t backs[FILTER_POSITIONS]; /* BUCKETS: those distances again */
-    u32_vec bitmap;                  /* HASH */
+    uint8_t backs[FILTER_BACKS]; /* COMPARE, BUCKETS: those distances again */
+    u32_vec bitmap;              /* HASH */
 };
 
 /* A word of text is hashed with bit 5 of every byte cleared, which folds ASCII case. */

@@ -1,6 +1,6 @@
-/* The compare and bucket filters. Each step proposes among FIND_SPAN positions, from unaligned
- * loads that lie the probed distances back. The last step overlaps the one before, so that nothing
- * past the buffer is read. */
+/* The compare and bucket filters. Each step proposes among FIND_SPAN positions, from the text at
+ * the probed distances back. The last step overlaps the one before, so that nothing past the buffer
+ * is read. */
 #include "backend/kernel.h"
 
 enum {
@@ -59,6 +59,19 @@ static ir_value text_at(struct ir *ir, ir_value text, ir_value position)
     return ir_read(ir, "text", ir_byte_vector(ir), ir_at(ir, ir->i8, text, position));
 }
 
+/* The text that probe i looks at. Several unaligned loads from a line that is still on its way from
+ * memory run at a half or a third of the speed of two loads and some shuffles. SSE2 has no such
+ * shuffle. */
+static ir_value probe_text(struct kernel *k, const struct probes *probes, unsigned i,
+                           ir_value position)
+{
+    struct ir *ir = k->ir;
+    if (k->descriptor_type || ir->isa->kind == ISA_SSE2)
+        return text_at(ir, probes->text[i], position);
+    ir_value before = text_at(ir, k->data, ir_subk(ir, position, FACTOR_LENGTH));
+    return ir_slide(ir, before, text_at(ir, k->data, position), k->backs[i]);
+}
+
 static ir_value test_compare(struct kernel *k, const struct probes *probes, ir_value position)
 {
     struct ir *ir = k->ir;
@@ -66,7 +79,7 @@ static ir_value test_compare(struct kernel *k, const struct probes *probes, ir_v
     for (unsigned factor = 0, i = 0; factor < k->shape.filter.groups; factor++) {
         ir_value all = NULL;
         for (unsigned probe = 0; probe < FILTER_PROBES; probe++, i++) {
-            ir_value bits = ir_and(ir, text_at(ir, probes->text[i], position), probes->mask[i]);
+            ir_value bits = ir_and(ir, probe_text(k, probes, i, position), probes->mask[i]);
             ir_value equal = ir_eq(ir, bits, probes->value[i]);
             all = all ? ir_and(ir, all, equal) : equal;
         }
@@ -84,18 +97,6 @@ static ir_value buckets_allowing(struct ir *ir, const struct probes *probes, uns
     return ir_and(ir, low, ir_lookup(ir, probes->high[table], ir_shrk(ir, bytes, 4)));
 }
 
-/* Many unaligned loads from a line that is still on its way from memory run at a third of the speed
- * of two loads and some shuffles. */
-static ir_value bucket_text(struct kernel *k, const struct probes *probes, unsigned i,
-                            ir_value position)
-{
-    struct ir *ir = k->ir;
-    if (k->descriptor_type)
-        return text_at(ir, probes->text[i], position);
-    ir_value before = text_at(ir, k->data, ir_subk(ir, position, FACTOR_LENGTH));
-    return ir_slide(ir, before, text_at(ir, k->data, position), k->backs[i]);
-}
-
 static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_value position)
 {
     struct ir *ir = k->ir;
@@ -103,7 +104,7 @@ static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_v
     for (unsigned bank = 0, table = 0; bank < k->shape.filter.groups; bank++) {
         ir_value alive = ir_int(ir_byte_vector(ir), 0xff);
         for (unsigned i = 0; i < k->shape.filter.positions; i++, table++) {
-            ir_value bytes = bucket_text(k, probes, i, position);
+            ir_value bytes = probe_text(k, probes, i, position);
             alive =
                 ir_named(ir_and(ir, alive, buckets_allowing(ir, probes, table, bytes)), "alive");
         }

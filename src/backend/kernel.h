@@ -52,7 +52,7 @@ struct kernel {
     ir_type cell;
     ir_type descriptor_type; /* null if the fields are constants */
     ir_value field[FIELD_COUNT];
-    uint8_t backs[FILTER_POSITIONS]; /* see struct filter; of no use to shared code */
+    uint8_t backs[FILTER_BACKS]; /* see struct filter; of no use to shared code */
     /* The arguments of the function being written. */
     ir_value state, data, size, offset, on_match, user, descriptor, clear;
 };
