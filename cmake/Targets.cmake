@@ -14,9 +14,9 @@ function(fusm_strict target)
     endif()
 endfunction()
 
-# fusm_module(name dependency...): every C file of the current folder, as library fusm_<name>.
+# fusm_module(name dependency...): every C file in and below this folder, as library fusm_<name>.
 function(fusm_module name)
-    file(GLOB sources CONFIGURE_DEPENDS *.c)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
     list(FILTER sources EXCLUDE REGEX "/main\\.c$")
     add_library(fusm_${name} STATIC ${sources})
     target_include_directories(fusm_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)

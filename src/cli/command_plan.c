@@ -1,6 +1,6 @@
 /* fusm plan: shows how SOURCE would be protected and scanned, without generating code. */
 #include "cli/compile.h"
-#include "cli/plan.h"
+#include "cli/plan_report.h"
 
 struct plan_flags {
     bool json, lines;

@@ -1,5 +1,5 @@
 /* The plan as one JSON object; docs/fusion.md lists the keys. */
-#include "cli/plan.h"
+#include "cli/plan_report.h"
 
 #include <jansson.h>
 

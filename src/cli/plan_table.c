@@ -1,5 +1,5 @@
 /* The plan for people: a few tables, and what the backups promise. */
-#include "cli/plan.h"
+#include "cli/plan_report.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef FUSM_FRONTEND_SPEC_H
 #define FUSM_FRONTEND_SPEC_H
 
-#include "automata/span.h"
+#include "automata/span_machines.h"
 #include "support/arena.h"
 #include "support/diag.h"
 #include "support/vec.h"

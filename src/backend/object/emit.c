@@ -1,0 +1,54 @@
+/* A matcher as the bytes of a file. */
+#include "backend/object/module.h"
+
+#include <llvm-c/BitWriter.h>
+#include <llvm-c/Core.h>
+
+static bool take_buffer(LLVMMemoryBufferRef buffer, struct text *out)
+{
+    text_append(out, LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
+    LLVMDisposeMemoryBuffer(buffer);
+    return true;
+}
+
+static bool write_module(LLVMModuleRef module, const struct target *target,
+                         enum backend_format format, struct text *out, struct diag *diag)
+{
+    if (format == BACKEND_BITCODE)
+        return take_buffer(LLVMWriteBitcodeToMemoryBuffer(module), out);
+    if (format == BACKEND_LLVM) {
+        char *listing = LLVMPrintModuleToString(module);
+        text_puts(out, listing);
+        LLVMDisposeMessage(listing);
+        return true;
+    }
+    char *message = NULL;
+    LLVMMemoryBufferRef buffer = NULL;
+    unsigned errors = diag->errors;
+    LLVMSetTargetMachineAsmVerbosity(target->machine, true);
+    if (LLVMTargetMachineEmitToMemoryBuffer(
+            target->machine, module, format == BACKEND_OBJECT ? LLVMObjectFile : LLVMAssemblyFile,
+            &message, &buffer)) {
+        diag_error(diag, "LLVM: %s", message);
+        LLVMDisposeMessage(message);
+        return false;
+    }
+    return take_buffer(buffer, out) && diag->errors == errors;
+}
+
+bool backend_emit(const struct backend_input *input, enum backend_format format, struct text *out,
+                  struct diag *diag)
+{
+    struct target target;
+    if (!target_open(&target, input->triple, input->cpu, false, diag))
+        return false;
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMModuleRef module =
+        module_build(context, input, &target, BACKEND_FEED | BACKEND_FEED_ONE, diag);
+    bool ok = module && write_module(module, &target, format, out, diag);
+    if (module)
+        LLVMDisposeModule(module);
+    LLVMContextDispose(context);
+    target_close(&target);
+    return ok;
+}
