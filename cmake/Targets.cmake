@@ -15,12 +15,15 @@ function(fusm_strict target)
 endfunction()
 
 # fusm_module(name dependency...): every C file in and below this folder, as library fusm_<name>.
+# Assertions hold in every build type. FUSM_CHECKS turns on the costly checks of each stage's output.
 function(fusm_module name)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
     list(FILTER sources EXCLUDE REGEX "/main\\.c$")
     add_library(fusm_${name} STATIC ${sources})
     target_include_directories(fusm_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
-    target_compile_definitions(fusm_${name} PUBLIC _GNU_SOURCE)
+    target_compile_definitions(fusm_${name} PUBLIC _GNU_SOURCE
+        FUSM_CHECKS=$<OR:$<CONFIG:Debug>,$<BOOL:${FUSM_SANITIZE}>>)
+    target_compile_options(fusm_${name} PUBLIC -UNDEBUG)
     target_link_libraries(fusm_${name} PUBLIC ${ARGN})
     fusm_strict(fusm_${name})
 endfunction()
