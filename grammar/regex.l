@@ -27,8 +27,8 @@
 WIDE    [\xc2-\xf4][\x80-\xbf]+
 ANY     {WIDE}|.|\n
 HEX     [0-9A-Fa-f]
-ESCAPE  \\([afnrtv]|x{HEX}{2}|x\{{HEX}+\}|0[0-7]{0,2}|[1-7][0-7]{1,2}|[^0-9A-Za-z\x80-\xff])
-NAMED   \\([dDsSwW]|[pP][A-Za-z]|[pP]\{[^{}\\]{0,64}\})
+ESCAPE  \\([aefnrtv]|c[ -~]|x{HEX}{2}|x\{{HEX}+\}|0[0-7]{0,2}|[1-7][0-7]{1,2}|[^0-9A-Za-z\x80-\xff])
+NAMED   \\([dDhHsSwW]|[pP][A-Za-z]|[pP]\{[^{}\\]{0,64}\})
 COUNT   [*+?]|\{[0-9]+(,[0-9]*)?\}|\{,[0-9]+\}
 NAME    ([0-9A-Za-z_]|{WIDE})+
 
@@ -42,6 +42,7 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
                         }
 "."                     return AN_ATOM(regex_dot(yyextra));
 \\C                     return AN_ATOM(expr_symbols(yyextra->syntax, ALL_BYTES));
+\\R                     return AN_ATOM(regex_line_break(yyextra, *yylloc));
 [$^]|\\[AzbB]           return AN_ATOM(regex_assertion(yyextra, yytext[yyleng - 1]));
 
 "("|"(?"P?"<"{NAME}">"  return TOKEN_IF(regex_open_group(yyextra, *yylloc), '(');

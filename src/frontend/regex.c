@@ -28,6 +28,12 @@ static uint32_t numeric_escape(const char *text)
     return text[2] == '{' ? read_number(text + 3, SIZE_MAX, 16) : read_number(text + 2, 2, 16);
 }
 
+/* What \cX stands for. */
+static uint32_t control_of(char letter)
+{
+    return (uint32_t)(letter >= 'a' && letter <= 'z' ? letter - 32 : letter) ^ 64;
+}
+
 /* Whether the regex holds something that bytes cannot express. */
 static bool needs_utf8(struct place body)
 {
@@ -41,6 +47,7 @@ static bool needs_utf8(struct place body)
         if (at[1] == 'p' || at[1] == 'P' || numeric_escape(at) > 0xff)
             return true;
         quoted = *++at == 'Q';
+        at += *at == 'c' && at + 1 < end && at[1] == '\\';
     }
     return false;
 }
@@ -134,12 +141,14 @@ bool regex_end(struct regex_reader *reader)
 bool regex_read_character(struct regex_reader *reader, struct place place, bool escape,
                           struct regex_character *character)
 {
-    static const char letters[] = "afnrtv", controls[] = "\a\f\n\r\t\v";
+    static const char letters[] = "aefnrtv", controls[] = "\a\033\f\n\r\t\v";
     const char *text = place_text(place), *letter = escape ? strchr(letters, text[1]) : NULL;
     bool utf8 = reader->flags & FLAG_UTF8;
     uint32_t code = 0;
     if (letter)
         code = (uint32_t)controls[letter - letters];
+    else if (escape && text[1] == 'c')
+        code = control_of(text[2]);
     else if (escape && strchr("x01234567", text[1]))
         code = numeric_escape(text);
     else if (u8_mbtouc(&code, (const uint8_t *)text + escape, place_size(place) - escape) > 1 &&

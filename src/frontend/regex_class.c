@@ -53,6 +53,19 @@ static bool add_ascii_class(struct regex_reader *reader, struct place place, con
                     suggestion_text(&suggestion, &reader->syntax->arena));
 }
 
+/* The members of \h and \R are PCRE2's. In bytes, they are those of Latin-1. */
+static const struct code_range horizontal_space[] = {
+    {'\t', '\t'},     {' ', ' '},       {0xa0, 0xa0},     {0x1680, 0x1680}, {0x180e, 0x180e},
+    {0x2000, 0x200a}, {0x202f, 0x202f}, {0x205f, 0x205f}, {0x3000, 0x3000},
+};
+static const struct code_range breaks_but_cr[] = {{'\n', '\f'}, {0x85, 0x85}, {0x2028, 0x2029}};
+
+static void add_ranges(charset *set, const struct code_range *ranges, size_t count, unsigned flags)
+{
+    for (size_t i = 0; i < count && ranges[i].high <= highest(flags); i++)
+        charset_add(set, ranges[i].low, ranges[i].high);
+}
+
 static bool add_property(struct regex_reader *reader, struct place place, const char *name,
                          unsigned flags, charset *set)
 {
@@ -83,6 +96,9 @@ bool regex_add_named(struct regex_reader *reader, struct place place, unsigned f
         name += *name == '^';
         found = posix ? add_ascii_class(reader, place, name, 0, &set)
                       : add_property(reader, place, name, flags, &set);
+    } else if ((text[1] | 32) == 'h') {
+        add_ranges(&set, horizontal_space, COUNT_OF(horizontal_space), flags);
+        found = true;
     } else {
         found = add_ascii_class(reader, place, NULL, (char)(text[1] | 32), &set);
     }
@@ -152,6 +168,23 @@ struct expr *regex_dot(struct regex_reader *reader)
     struct expr *expr = expr_characters(reader->syntax, &set, reader->flags & FLAG_UTF8);
     vec_free(&set);
     return expr;
+}
+
+/* As in PCRE2, it never takes the CR of a CRLF alone. */
+struct expr *regex_line_break(struct regex_reader *reader, struct place place)
+{
+    struct syntax *syntax = reader->syntax;
+    charset set = {0};
+    add_ranges(&set, breaks_but_cr, COUNT_OF(breaks_but_cr), reader->flags);
+    struct expr *single = expr_characters(syntax, &set, reader->flags & FLAG_UTF8);
+    vec_free(&set);
+    struct expr *no_lf =
+        expr_assert(syntax, assertion_between(ANY_SIDE, ANY_SIDE & ~(1 << SIDE_LF)));
+    struct expr *rest =
+        expr_new(syntax, EXPR_EITHER, place, expr_bytes(syntax, place, "\n", 1), no_lf);
+    struct expr *with_cr =
+        expr_new(syntax, EXPR_SEQUENCE, place, expr_bytes(syntax, place, "\r", 1), rest);
+    return expr_new(syntax, EXPR_EITHER, place, with_cr, single);
 }
 
 void regex_check_class(struct regex_reader *reader, struct place place)

@@ -58,6 +58,7 @@ bool regex_read_character(struct regex_reader *reader, struct place place, bool 
 /* `letter` is one of ^ $ A z b B. */
 struct expr *regex_assertion(struct regex_reader *reader, char letter);
 struct expr *regex_dot(struct regex_reader *reader);
+struct expr *regex_line_break(struct regex_reader *reader, struct place place);
 struct expr *regex_literal(struct regex_reader *reader, struct place place,
                            struct regex_character character);
 

@@ -11,15 +11,26 @@
 
 #define PICK(random, choices) (choices)[random_below((random), COUNT_OF(choices))]
 
-static const char *const atoms[] = {"a",           "b",           "a",           "b",
-                                    "ab",          "A",           "1",           " ",
-                                    "\\n",         "\\r",         ".",           "\\w",
-                                    "\\W",         "\\d",         "\\D",         "\\s",
-                                    "\\S",         "[ab]",        "[^a]",        "[^\\W\\d]",
-                                    "[A-b]",       "[]a-]",       "\\x61",       "\\141",
-                                    "\\-",         "\\Qa-\\E",    "[\\s-]",      "[^\\nb]",
-                                    "_",           "\\x{62}",     "[[:alpha:]]", "[[:^digit:]]",
-                                    "[[:punct:]]", "[[:space:]1]"};
+static const char *const atoms[] = {"a",           "b",
+                                    "a",           "b",
+                                    "ab",          "A",
+                                    "1",           " ",
+                                    "\\n",         "\\r",
+                                    ".",           "\\w",
+                                    "\\W",         "\\d",
+                                    "\\D",         "\\s",
+                                    "\\S",         "[ab]",
+                                    "[^a]",        "[^\\W\\d]",
+                                    "[A-b]",       "[]a-]",
+                                    "\\x61",       "\\141",
+                                    "\\-",         "\\Qa-\\E",
+                                    "[\\s-]",      "[^\\nb]",
+                                    "_",           "\\x{62}",
+                                    "[[:alpha:]]", "[[:^digit:]]",
+                                    "[[:punct:]]", "[[:space:]1]",
+                                    "\\h",         "\\H",
+                                    "[^\\ha]",     "\\R",
+                                    "\\cM",        "[\\cj\\e]"};
 static const char *const wide_atoms[] = {"é", "É",     "σ",          "[à-ÿ]",          "[^é]",
                                          "€", "\\xe9", "\\x{1F600}", "[α-ω€-₿]", "k"};
 static const char *const assertions[] = {"^", "$", "\\b", "\\B", "\\A", "\\z"};
