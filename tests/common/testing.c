@@ -12,6 +12,7 @@
 static struct arena paths;
 static char *scratch;
 static pid_t scratch_owner;
+static const char *program_folder = FUSM_PROGRAM_DIR;
 
 const char *shared_path(const char *relative)
 {
@@ -81,7 +82,7 @@ const char *write_scratch(const char *name, const void *bytes, size_t size)
 struct run_result run_shell(const char *format, ...)
 {
     struct text command = {0};
-    text_printf(&command, "cd '%s' && PATH='%s':$PATH && (\n", scratch_path(""), FUSM_PROGRAM_DIR);
+    text_printf(&command, "cd '%s' && PATH='%s':$PATH && (\n", scratch_path(""), program_folder);
     va_list arguments;
     va_start(arguments, format);
     text_vprintf(&command, format, arguments);
@@ -98,4 +99,21 @@ void run_result_free(struct run_result *result)
 {
     text_free(&result->out);
     text_free(&result->err);
+}
+
+void use_programs_in(const char *folder)
+{
+    program_folder = arena_printf(&paths, "%s", folder);
+}
+
+void need_programs(const char *programs)
+{
+    struct run_result result =
+        run_shell("for program in %s; do command -v $program || exit; done", programs);
+    int status = result.status;
+    run_result_free(&result);
+    if (status != 0) {
+        print_message("skipped: needs %s\n", programs);
+        skip();
+    }
 }

@@ -34,5 +34,10 @@ struct run_result {
  * standard input. */
 __attribute__((format(printf, 1, 2))) struct run_result run_shell(const char *format, ...);
 void run_result_free(struct run_result *result);
+/* From now on run_shell looks for programs in this folder first, instead of the build's. */
+void use_programs_in(const char *folder);
+
+/* Skips the running test, and says so, unless all of the space-separated programs are there. */
+void need_programs(const char *programs);
 
 #endif

@@ -51,7 +51,7 @@ static const char *run_command(const char *page, const char *line)
     const char *output = next_line(line), *end = find_line(output, "$ ", "```");
     set_variable("COMMAND", line + strlen("$ "), output);
     set_variable("SHOWN", output, end);
-    struct run_result result = user_run("cd page && sh -c \"$COMMAND\" 2>&1");
+    struct run_result result = run_shell("cd page && sh -c \"$COMMAND\" 2>&1");
     if (result.status != 0 || !says(result.out.bytes, getenv("SHOWN"))) {
         print_error("%s shows:\n%.*sbut it said:\n", page, (int)(end - line), line);
         fputs(result.out.bytes, stderr);
@@ -65,14 +65,14 @@ static void save_file(const char *name, const char *body, const char *end)
 {
     set_variable("NAME", name, body - 1);
     write_scratch("block", body, (size_t)(end - body));
-    succeeds("mkdir -p \"$(dirname \"page/$NAME\")\" && mv block \"page/$NAME\"");
+    expect_success("mkdir -p \"$(dirname \"page/$NAME\")\" && mv block \"page/$NAME\"");
 }
 
 static void follow(void **state)
 {
     const char *page = *state;
     need_programs("jq make");
-    succeeds("rm -rf page && mkdir page && cp -R \"$PREFIX/share/doc/fusm/examples\" page");
+    expect_success("rm -rf page && mkdir page && cp -R \"$PREFIX/share/doc/fusm/examples\" page");
     struct text text = read_file(source_path(page));
     size_t commands = 0;
     for (const char *line = text.bytes; *(line = find_line(line, "```", "```"));) {
@@ -105,16 +105,17 @@ static void output_is_compared_line_by_line(void **state)
 static void every_link_leads_to_a_file_and_a_heading(void **state)
 {
     (void)state;
-    prints("cd \"$SOURCE\" && for page in README.md docs/*.md; do\n"
-           "  sed '/^```/,/^```/d; s/`[^`]*`//g' $page | grep -o ']([^):]*)' | tr -d '])(' |\n"
-           "  while IFS='#' read -r file anchor; do\n"
-           "    target=$(dirname $page)/${file:-$(basename $page)}\n"
-           "    test -e \"$target\" && { test -z \"$anchor\" || sed -n 's/^##* //p' \"$target\" |\n"
-           "      tr 'A-Z ' a-z- | tr -cd 'a-z0-9_\\n-' | grep -qxe \"$anchor\"; } ||\n"
-           "      echo \"$page: $file#$anchor\"\n"
-           "  done\n"
-           "done",
-           "");
+    expect_output(
+        "cd \"$SOURCE\" && for page in README.md docs/*.md; do\n"
+        "  sed '/^```/,/^```/d; s/`[^`]*`//g' $page | grep -o ']([^):]*)' | tr -d '])(' |\n"
+        "  while IFS='#' read -r file anchor; do\n"
+        "    target=$(dirname $page)/${file:-$(basename $page)}\n"
+        "    test -e \"$target\" && { test -z \"$anchor\" || sed -n 's/^##* //p' \"$target\" |\n"
+        "      tr 'A-Z ' a-z- | tr -cd 'a-z0-9_\\n-' | grep -qxe \"$anchor\"; } ||\n"
+        "      echo \"$page: $file#$anchor\"\n"
+        "  done\n"
+        "done",
+        "");
 }
 
 int main(void)

@@ -7,35 +7,36 @@
 static void recover_meets_both_faults_and_finds_what_scan_does(void **state)
 {
     (void)state;
-    prints(RECOVER LOG ">said && grep '^byte' said | cut -c 12- | sed 's/state [0-9]*/state N/g'",
-           "login (state N) and oom (state N) are lost\n"
-           "  recovered login, in state N\n"
-           "  recovered oom, in state N\n"
-           "refused (state N) is overwritten with 0\n"
-           "  recovered refused, in state N\n");
+    expect_output(RECOVER LOG
+                  ">said && grep '^byte' said | cut -c 12- | sed 's/state [0-9]*/state N/g'",
+                  "login (state N) and oom (state N) are lost\n"
+                  "  recovered login, in state N\n"
+                  "  recovered oom, in state N\n"
+                  "refused (state N) is overwritten with 0\n"
+                  "  recovered refused, in state N\n");
     /* GNU grep -b gives these ends. */
     static const char rows[] = "294\tlogin\n611\trefused\n702\trefused\n892\tweak\n1005\toom\n"
                                "1164\tdisk\n1362\tlogin\n";
-    prints("grep -E '^[0-9]+\t' said", rows);
-    prints("fusm scan \"$SOURCE/examples/alerts.fusm\"" LOG, rows);
+    expect_output("grep -E '^[0-9]+\t' said", rows);
+    expect_output("fusm scan \"$SOURCE/examples/alerts.fusm\"" LOG, rows);
 }
 
 static void recover_reports_a_log_that_it_cannot_read(void **state)
 {
     (void)state;
-    fails_saying(RECOVER, "usage:");
-    fails_saying(RECOVER "missing.log", "missing.log: No such file");
-    fails_saying(RECOVER ".", "the scan failed");
-    fails_saying(RECOVER LOG ">/dev/full", "No space left");
+    expect_words(RECOVER, ANY_FAILURE, "usage:");
+    expect_words(RECOVER "missing.log", ANY_FAILURE, "missing.log: No such file");
+    expect_words(RECOVER ".", ANY_FAILURE, "the scan failed");
+    expect_words(RECOVER LOG ">/dev/full", ANY_FAILURE, "No space left");
 }
 
 static void the_parity_machines_get_the_papers_backups(void **state)
 {
     (void)state;
     need_programs("jq");
-    prints("fusm plan \"$SOURCE/examples/parity.fusm\" --json | "
-           "jq -c '[.primaries[].states], [.backups[].states]'",
-           "[2,2,2]\n[2,4]\n");
+    expect_output("fusm plan \"$SOURCE/examples/parity.fusm\" --json | "
+                  "jq -c '[.primaries[].states], [.backups[].states]'",
+                  "[2,2,2]\n[2,4]\n");
 }
 
 int main(void)

@@ -6,16 +6,16 @@
 static void the_runtime_builds_without_the_compilers_dependencies(void **state)
 {
     (void)state;
-    succeeds("cmake -S \"$SOURCE\" -B alone -DFUSM_COMPILER=OFF -DCMAKE_BUILD_TYPE=None && "
-             "cmake --build alone && cmake --install alone --prefix \"$PWD/runtime\"");
-    prints("test ! -e runtime/bin && "
-           "sed -En '/^(LLVM|FLEX|BISON|PKG_CONFIG)_/p' alone/CMakeCache.txt",
-           "");
+    expect_success("cmake -S \"$SOURCE\" -B alone -DFUSM_COMPILER=OFF -DCMAKE_BUILD_TYPE=None && "
+                   "cmake --build alone && cmake --install alone --prefix \"$PWD/runtime\"");
+    expect_output("test ! -e runtime/bin && "
+                  "sed -En '/^(LLVM|FLEX|BISON|PKG_CONFIG)_/p' alone/CMakeCache.txt",
+                  "");
     /* It calls nothing but what any freestanding C may, and has no variables. */
-    prints("ld -r --whole-archive runtime/lib*/libfusm.a -o whole.o && nm -u -j whole.o | "
-           "sed -E '/^(mem(cpy|set|move|cmp)|_GLOBAL_OFFSET_TABLE_|__stack_chk_.*)$/d' && "
-           "size whole.o | awk 'NR > 1 { print $2 + $3 }'",
-           "0\n");
+    expect_output("ld -r --whole-archive runtime/lib*/libfusm.a -o whole.o && nm -u -j whole.o | "
+                  "sed -E '/^(mem(cpy|set|move|cmp)|_GLOBAL_OFFSET_TABLE_|__stack_chk_.*)$/d' && "
+                  "size whole.o | awk 'NR > 1 { print $2 + $3 }'",
+                  "0\n");
 }
 
 static void an_aarch64_project_runs_under_qemu(void **state)
@@ -25,12 +25,12 @@ static void an_aarch64_project_runs_under_qemu(void **state)
 #define AARCH64                                                                                    \
     " -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 "                                 \
     "-DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc "
-    succeeds("cmake -S \"$SOURCE\" -B arm64" AARCH64 "&& cmake --build arm64 --parallel 2 && "
-             "cmake --install arm64 --prefix \"$PWD/sysroot\"");
+    expect_success("cmake -S \"$SOURCE\" -B arm64" AARCH64 "&& cmake --build arm64 --parallel 2 && "
+                   "cmake --install arm64 --prefix \"$PWD/sysroot\"");
     copy_app("app");
-    succeeds("cmake -S app -B app/build" AARCH64 "\"-DCMAKE_PREFIX_PATH=$PWD/sysroot\" && "
-             "cmake --build app/build");
-    prints("qemu-aarch64 -L /usr/aarch64-linux-gnu app/build/app", app_output);
+    expect_success("cmake -S app -B app/build" AARCH64 "\"-DCMAKE_PREFIX_PATH=$PWD/sysroot\" && "
+                   "cmake --build app/build");
+    expect_output("qemu-aarch64 -L /usr/aarch64-linux-gnu app/build/app", app_output);
 #undef AARCH64
 }
 
@@ -39,14 +39,15 @@ static void check_firmware(const char *flags, const char *attributes)
 {
     need_programs("arm-none-eabi-gcc qemu-arm");
     setenv("FLAGS", flags, 1);
-    succeeds("rm -rf firmware && cmake -S \"$SOURCE/tests/package/firmware\" -B firmware "
-             "\"-DFUSM_SOURCE=$SOURCE\" -DCMAKE_SYSTEM_NAME=Generic -DCMAKE_BUILD_TYPE=MinSizeRel "
-             "-DCMAKE_C_COMPILER=arm-none-eabi-gcc \"-DCMAKE_C_FLAGS=$FLAGS\" "
-             "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY && cmake --build firmware");
-    prints("arm-none-eabi-readelf -A firmware/firmware | "
-           "sed -En 's/ *Tag_(CPU_arch|ARM_ISA_use|ABI_VFP_args): //p' | sed '/^No$/d'",
-           attributes);
-    succeeds("qemu-arm firmware/firmware");
+    expect_success(
+        "rm -rf firmware && cmake -S \"$SOURCE/tests/package/firmware\" -B firmware "
+        "\"-DFUSM_SOURCE=$SOURCE\" -DCMAKE_SYSTEM_NAME=Generic -DCMAKE_BUILD_TYPE=MinSizeRel "
+        "-DCMAKE_C_COMPILER=arm-none-eabi-gcc \"-DCMAKE_C_FLAGS=$FLAGS\" "
+        "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY && cmake --build firmware");
+    expect_output("arm-none-eabi-readelf -A firmware/firmware | "
+                  "sed -En 's/ *Tag_(CPU_arch|ARM_ISA_use|ABI_VFP_args): //p' | sed '/^No$/d'",
+                  attributes);
+    expect_success("qemu-arm firmware/firmware");
 
     /* The image takes no static RAM, and no more flash than docs/install.md promises. */
     struct run_result size = run_shell("arm-none-eabi-size firmware/firmware | tail -n 1");

@@ -7,61 +7,62 @@
 static int gather_help(void **state)
 {
     user_install(state);
-    succeeds("fusm --help | sed -n 's/^  \\([a-z]*\\)  .*/\\1/p' >commands && "
-             "for name in $(cat commands); do fusm $name --help >$name.help || exit; done && "
-             "sed -En 's/^ +(-., )?(--[a-z-]+) .*/\\2/p' *.help | sort -u >options && "
-             "grep -x -e --depfile options");
+    expect_success("fusm --help | sed -n 's/^  \\([a-z]*\\)  .*/\\1/p' >commands && "
+                   "for name in $(cat commands); do fusm $name --help >$name.help || exit; done && "
+                   "sed -En 's/^ +(-., )?(--[a-z-]+) .*/\\2/p' *.help | sort -u >options && "
+                   "grep -x -e --depfile options");
     return 0;
 }
 
 static void every_command_has_help_with_examples(void **state)
 {
     (void)state;
-    prints("for name in $(cat commands); do "
-           "sed '1,/^Examples:$/d' $name.help | grep -q \"fusm $name \" && echo $name; done",
-           "build\nplan\nrun\nscan\nworker\n");
-    succeeds("fusm --version | grep -Ex 'fusm [0-9]+\\.[0-9]+\\.[0-9]+'");
+    expect_output("for name in $(cat commands); do "
+                  "sed '1,/^Examples:$/d' $name.help | grep -q \"fusm $name \" && echo $name; done",
+                  "build\nplan\nrun\nscan\nworker\n");
+    expect_success("fusm --version | grep -Ex 'fusm [0-9]+\\.[0-9]+\\.[0-9]+'");
 }
 
 static void the_man_page_has_every_option_and_example(void **state)
 {
     (void)state;
     need_programs("groff");
-    prints("groff -man -Tutf8 -ww -P-cbou -rLL=200n moved/share/man/man1/fusm.1 2>&1 >page", "");
-    prints("{ cat options; sed -s '1,/^Examples:$/d; s/^ *//' *.help; } | "
-           "while read -r line; do grep -qF -e \"$line\" page || echo \"$line\"; done",
-           "");
-    succeeds("grep -x 'EXIT STATUS' page && grep -F \"$(fusm --version)\" page");
+    expect_output("groff -man -Tutf8 -ww -P-cbou -rLL=200n moved/share/man/man1/fusm.1 2>&1 >page",
+                  "");
+    expect_output("{ cat options; sed -s '1,/^Examples:$/d; s/^ *//' *.help; } | "
+                  "while read -r line; do grep -qF -e \"$line\" page || echo \"$line\"; done",
+                  "");
+    expect_success("grep -x 'EXIT STATUS' page && grep -F \"$(fusm --version)\" page");
 }
 
 static void the_manual_has_every_option(void **state)
 {
     (void)state;
-    prints("grep -oE -e '--[a-z][a-z-]+' \"$SOURCE/docs/command-line.md\" | sort -u | "
-           "comm -3 - options",
-           "--help\n--version\n");
+    expect_output("grep -oE -e '--[a-z][a-z-]+' \"$SOURCE/docs/command-line.md\" | sort -u | "
+                  "comm -3 - options",
+                  "--help\n--version\n");
 }
 
 static void the_manual_has_every_function(void **state)
 {
     (void)state;
-    prints("names() { grep -oE '\\b(fusm|FUSM)_[A-Za-z_]+' \"$1\" | sort -u; } && "
-           "names moved/include/fusm.h >declared && "
-           "names \"$SOURCE/docs/c-interface.md\" | comm -23 declared -",
-           "FUSM_H\n");
+    expect_output("names() { grep -oE '\\b(fusm|FUSM)_[A-Za-z_]+' \"$1\" | sort -u; } && "
+                  "names moved/include/fusm.h >declared && "
+                  "names \"$SOURCE/docs/c-interface.md\" | comm -23 declared -",
+                  "FUSM_H\n");
 }
 
 /* `words` are as Bash splits them, and the last is the one being completed. */
 static void completes(const char *words, const char *choices)
 {
     setenv("WORDS", words, 1);
-    prints("bash -c 'source moved/share/bash-completion/completions/fusm\n"
-           "eval \"COMP_WORDS=($WORDS)\"\n"
-           "COMP_CWORD=$((${#COMP_WORDS[@]} - 1))\n"
-           "function=$(complete -p fusm | sed \"s/.*-F \\([^ ]*\\).*/\\1/\")\n"
-           "$function fusm \"${COMP_WORDS[-1]}\" \"${COMP_WORDS[-2]}\"\n"
-           "echo \"${COMPREPLY[*]}\"'",
-           choices);
+    expect_output("bash -c 'source moved/share/bash-completion/completions/fusm\n"
+                  "eval \"COMP_WORDS=($WORDS)\"\n"
+                  "COMP_CWORD=$((${#COMP_WORDS[@]} - 1))\n"
+                  "function=$(complete -p fusm | sed \"s/.*-F \\([^ ]*\\).*/\\1/\")\n"
+                  "$function fusm \"${COMP_WORDS[-1]}\" \"${COMP_WORDS[-2]}\"\n"
+                  "echo \"${COMPREPLY[*]}\"'",
+                  choices);
 }
 
 static void bash_completes_commands_options_and_values(void **state)

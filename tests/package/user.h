@@ -3,7 +3,7 @@
 #ifndef FUSM_TESTS_PACKAGE_USER_H
 #define FUSM_TESTS_PACKAGE_USER_H
 
-#include "common/testing.h"
+#include "common/command.h"
 
 /* What tests/package/app prints. */
 extern const char app_output[];
@@ -13,16 +13,7 @@ extern const char app_output[];
 int user_set_up(void **state);
 int user_install(void **state);
 
-/* Skips the running test, and says so, unless all of the space-separated programs are there. */
-void need_programs(const char *programs);
 /* Makes `folder` a fresh copy of tests/package/app, and names it $APP. */
 void copy_app(const char *folder);
-
-/* As run_shell, with the installed fusm first on PATH if there is one. */
-struct run_result user_run(const char *command);
-/* Each fails the test, showing all that the command said, unless it goes as named. */
-void succeeds(const char *command);
-void prints(const char *command, const char *output);
-void fails_saying(const char *command, const char *words);
 
 #endif
