@@ -1,8 +1,8 @@
 /* fusm run: the rows of a scan, from a process for each machine. */
-#include "cli/recipe.h"
+#include "cli/bundle.h"
 #include "cli/scanning.h"
+#include "monitor/keys.h"
 #include "scan/interrupt.h"
-#include "scan/keys.h"
 
 #include <signal.h>
 #include <string.h>
@@ -104,13 +104,13 @@ static int compile_and_run(struct job_build *build, struct cluster_options *opti
         !fit_to_spec(options, &build->compilation.spec, diag) ||
         !check_journal(options->journal_path, path, &build->compilation, diag))
         return EXIT_BAD_INPUT;
-    struct text recipe = {0};
+    struct text bundle = {0};
     if (options->nats.url)
-        recipe_write(&build->compilation, &recipe);
-    program.recipe = recipe.bytes;
-    program.recipe_size = recipe.size;
+        bundle_write(&build->compilation, &bundle);
+    program.bundle = bundle.bytes;
+    program.bundle_size = bundle.size;
     enum scan_result result = cluster_run(&program, options, path, diag);
-    text_free(&recipe);
+    text_free(&bundle);
     return scanning_exit_status(result);
 }
 

@@ -1,8 +1,8 @@
 /* fusm scan: compiles SOURCE in memory and runs it over files. */
 #include "cli/compile.h"
 #include "cli/scanning.h"
+#include "monitor/keys.h"
 #include "scan/interrupt.h"
-#include "scan/keys.h"
 
 #include <signal.h>
 
@@ -70,13 +70,13 @@ static int scan_compiled(const struct compilation *compilation, struct scan_opti
     struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, diag);
     if (!jit)
         return EXIT_BAD_INPUT;
-    uint32_t *parts = scanning_parts(&compilation->spec, &compilation->fusion);
-    options->parts = parts;
+    uint32_t *segments = scanning_segments(&compilation->spec, &compilation->fusion);
+    options->segments = segments;
     options->wants_utf8 = scanning_wants_utf8(&compilation->spec);
     options->looks_ahead = scanning_looks_ahead;
     options->context = &compilation->spec;
     enum scan_result result = scan_files(backend_jit_matcher(jit), options, paths, diag);
-    free(parts);
+    free(segments);
     backend_jit_free(jit);
     return scanning_exit_status(result);
 }

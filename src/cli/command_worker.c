@@ -1,5 +1,5 @@
 /* fusm worker: runs whichever machine a job on NATS needs. */
-#include "cli/recipe.h"
+#include "cli/bundle.h"
 #include "scan/interrupt.h"
 
 #include <signal.h>
@@ -34,7 +34,7 @@ static int run_worker(int argc, char **argv, struct diag *diag)
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_worker, groups, argc, argv, &operands, &status, diag) &&
         check_flags(&options, &operands, diag) &&
-        cluster_serve(&options, recipe_compile, &build, diag))
+        cluster_serve(&options, bundle_compile, &build, diag))
         status = EXIT_OK;
     vec_free(&operands);
     job_build_free(&build);

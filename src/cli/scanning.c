@@ -4,7 +4,7 @@
 #include "cli/options.h"
 
 enum {
-    /* Groups share a part while it has no more combinations of states than this. */
+    /* Groups share a segment while it has no more combinations of states than this. */
     MOST_SHARED_STATES = 4096,
 };
 
@@ -66,29 +66,29 @@ static struct fusion_group group_at(const struct spec *spec, const struct fusion
                                  .product_states = spec->primaries.items[index].machine.states};
 }
 
-uint32_t *scanning_parts(const struct spec *spec, const struct fusion *fusion)
+uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion)
 {
     size_t primaries = spec->primaries.count;
-    uint32_t *parts = NEW(uint32_t, primaries + fusion->backups.count),
-             *backups = parts + primaries;
-    uint32_t part = 0;
+    uint32_t *segments = NEW(uint32_t, primaries + fusion->backups.count),
+             *backups = segments + primaries;
+    uint32_t segment = 0;
     uint64_t states = 1;
     for (size_t index = 0, done = 0; done < primaries; index++) {
         struct fusion_group group = group_at(spec, fusion, index);
         states *= group.product_states;
         if (index > 0 && states > MOST_SHARED_STATES) {
-            part++;
+            segment++;
             states = group.product_states;
         }
         for (; done < (size_t)group.first + group.count; done++)
-            parts[done] = part;
+            segments[done] = segment;
         for (size_t i = 0; i < group.backup_count; i++)
-            backups[group.first_backup + i] = part;
+            backups[group.first_backup + i] = segment;
     }
     for (size_t i = 0; i < fusion->backups.count; i++)
         if (fusion->backups.items[i].facts.kind == BACKUP_COPY)
-            backups[i] = parts[fusion->backups.items[i].sources[0]];
-    return parts;
+            backups[i] = segments[fusion->backups.items[i].sources[0]];
+    return segments;
 }
 
 int scanning_exit_status(enum scan_result result)

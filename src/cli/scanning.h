@@ -15,8 +15,8 @@ bool scanning_check_events(const struct spec *spec, struct diag *diag);
 /* Whether some regex that reads the text tells UTF-8 characters beyond ASCII from other bytes. */
 bool scanning_wants_utf8(const struct spec *spec);
 
-/* The `parts` of a `struct guard`, which the caller frees. */
-uint32_t *scanning_parts(const struct spec *spec, const struct fusion *fusion);
+/* The `segments` of a `struct guard`, which the caller frees. */
+uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion);
 
 int scanning_exit_status(enum scan_result result);
 

@@ -1,5 +1,7 @@
 /* Checks a job against the limits, and picks its transport. */
-#include "cluster/agent.h"
+#include "cluster/cluster.h"
+
+#include "cluster/agent/agent.h"
 
 #include <inttypes.h>
 #include <unistd.h>
@@ -12,7 +14,7 @@ struct launch {
 static struct transport *open_transport(void *context, const struct job *job, struct diag *diag)
 {
     const struct launch *launch = context;
-    return launch->options->nats.url ? nats_hub_open(job, launch->program, launch->options, diag)
+    return launch->options->nats.url ? nats_agent_open(job, launch->program, launch->options, diag)
                                      : local_open(job, diag);
 }
 

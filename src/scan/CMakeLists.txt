@@ -1,1 +1,1 @@
-fusm_module(scan fusm_support fusm_runtime)
+fusm_module(scan fusm_monitor)

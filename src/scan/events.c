@@ -125,7 +125,7 @@ bool event_rows_take(struct event_rows *events, const struct block *block)
     bool ran = taken == block->size || (block->unfinished && events->goes_on
                                             ? extend_open_line(events, block, block->size - 1)
                                             : run_block(events, block, taken));
-    line_counter_pass(&events->counter, block);
+    line_counter_advance(&events->counter, block);
     return ran;
 }
 

@@ -2,8 +2,8 @@
 #ifndef FUSM_SCAN_EVENTS_H
 #define FUSM_SCAN_EVENTS_H
 
-#include "scan/classify.h"
 #include "scan/line_counter.h"
+#include "scan/line_events.h"
 #include "scan/rows.h"
 #include "scan/stream.h"
 

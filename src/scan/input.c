@@ -3,7 +3,7 @@
  * costs less than mapping the pages would, and a file that shrinks simply ends early. */
 #include "scan/input.h"
 
-#include "scan/advice.h"
+#include "scan/text_checks.h"
 #include "support/vec.h"
 
 #include <errno.h>
@@ -95,7 +95,7 @@ static void decode(struct input *input, struct diag *diag)
                  &input->ready);
     input->raw.size = 0;
     if (first)
-        advise_on_head(input->name, &input->ready, diag);
+        check_text_head(input->name, &input->ready, diag);
 }
 
 static void drop_last_block(struct input *input)

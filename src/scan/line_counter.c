@@ -35,7 +35,7 @@ uint64_t line_number(struct line_counter *counter, const struct block *block, si
     return counter->line_feeds + 1;
 }
 
-void line_counter_pass(struct line_counter *counter, const struct block *block)
+void line_counter_advance(struct line_counter *counter, const struct block *block)
 {
     line_number(counter, block, block->size);
     counter->at = 0;

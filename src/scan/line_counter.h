@@ -13,6 +13,6 @@ struct line_counter {
 /* The number of the line that holds byte `at`, which is not before the last call's. */
 uint64_t line_number(struct line_counter *counter, const struct block *block, size_t at);
 /* Moves on to the start of the next block. */
-void line_counter_pass(struct line_counter *counter, const struct block *block);
+void line_counter_advance(struct line_counter *counter, const struct block *block);
 
 #endif

@@ -101,5 +101,5 @@ void line_rows_end(struct line_rows *lines)
     if (line_rows_only_count(lines))
         return;
     line_rows_release(lines, lines->block.offset + lines->block.size);
-    line_counter_pass(&lines->counter, &lines->block);
+    line_counter_advance(&lines->counter, &lines->block);
 }

@@ -3,11 +3,11 @@
  * one. */
 #include "scan/scan.h"
 
-#include "scan/advice.h"
 #include "scan/events.h"
 #include "scan/feeder.h"
 #include "scan/interrupt.h"
 #include "scan/state_file.h"
+#include "scan/text_checks.h"
 
 #include <poll.h>
 #include <string.h>
@@ -105,7 +105,7 @@ static void hide_progress_if_idle(struct scan *scan)
 static bool take_block(struct scan *scan, const struct block *block)
 {
     if (scan->options->wants_utf8 && scan->input.form != INPUT_BYTES)
-        advise_on_utf8(&scan->watch, scan->input.name, block, scan->diag);
+        check_utf8(&scan->watch, scan->input.name, block, scan->diag);
     if (!stream_has_events(&scan->stream))
         return feeder_take(&scan->feeder, block);
     return event_rows_take(&scan->events, block) && rows_check(&scan->rows, scan->diag);
@@ -229,7 +229,7 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
 {
     struct scan scan = {.options = options,
                         .diag = diag,
-                        .guard = {.matcher = matcher, .parts = options->parts, .diag = diag},
+                        .guard = {.matcher = matcher, .segments = options->segments, .diag = diag},
                         .name_files = paths->count > 1};
     stream_init(&scan.stream, &scan.guard, options->max_keys);
     rows_init(&scan.rows, matcher, options->format, STDOUT_FILENO);

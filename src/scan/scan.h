@@ -16,8 +16,8 @@ struct scan_options {
     const char *state_path; /* null without --state */
     bool finish;            /* with a state file: the stream ends with the last input */
     uint64_t max_keys;
-    const uint32_t *parts; /* as in `struct guard`; they make many monitors faster */
-    bool wants_utf8;       /* warn of text that is not UTF-8 */
+    const uint32_t *segments; /* as in `struct guard`; they make many monitors faster */
+    bool wants_utf8;          /* warn of text that is not UTF-8 */
     scan_looks_ahead *looks_ahead;
     const void *context;
 };

@@ -2,7 +2,7 @@
 #ifndef FUSM_SCAN_STREAM_H
 #define FUSM_SCAN_STREAM_H
 
-#include "scan/monitors.h"
+#include "monitor/monitors.h"
 #include "support/text.h"
 
 struct stream {

@@ -3,7 +3,7 @@
  * during its own recovery. */
 #include "cluster/chaos.h"
 
-#include "cluster/job.h"
+#include "cluster/protocol/job.h"
 #include "cluster/servers.h"
 #include "support/random.h"
 
@@ -19,11 +19,11 @@ struct target {
     const char *role;
     long partition;
     pid_t pid;
-    bool struck;  /* this process has had a signal */
-    bool stopped; /* and that was SIGSTOP */
-    bool down;    /* from a fault until its recovery */
-    bool due;     /* its corruption has been fed, but not injected */
-    bool mending; /* the agent knows of the fault */
+    bool struck;     /* this process has had a signal */
+    bool stopped;    /* and that was SIGSTOP */
+    bool down;       /* from a fault until its recovery */
+    bool due;        /* its corruption has been fed, but not injected */
+    bool recovering; /* the agent knows of the fault */
 };
 
 struct storm {
@@ -88,12 +88,12 @@ static void note_loss(struct storm *storm, struct target *target)
 {
     bool recovering = false;
     vec_each (other, &storm->targets)
-        recovering |= other->mending && other->partition == target->partition;
+        recovering |= other->recovering && other->partition == target->partition;
     storm->overlaps += recovering;
     /* It wakes to find itself fenced off. A local one has been killed by now. */
     if (target->stopped && storm->chaos->nats)
         kill(target->pid, SIGCONT);
-    target->struck = target->down = target->mending = true;
+    target->struck = target->down = target->recovering = true;
     if (random_below(&storm->random, 2))
         strike_any(storm);
 }
@@ -115,7 +115,7 @@ static void follow(struct storm *storm, const json_t *event)
         note_loss(storm, target);
     } else if (strcmp(kind, "recovered") == 0) {
         target->down = target->struck || target->due;
-        target->mending = false;
+        target->recovering = false;
     } else if (strcmp(event_text(event, "fault"), "corrupt") == 0) {
         target->due = false;
     }

@@ -1,7 +1,7 @@
 /* Child processes, and the journal as it grows. */
 #include "cluster/harness.h"
 
-#include "cluster/job.h"
+#include "cluster/protocol/job.h"
 #include "support/random.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
-/* Messages and recipes that are damaged, or well sealed and senseless. */
+/* Messages and bundles that are damaged, or senseless under a right checksum. */
 #include "cluster/simulation.h"
-#include "cluster/worker.h"
+#include "cluster/worker/worker.h"
 #include "support/random.h"
 
 static const struct message sample = {.kind = ORDER_BATCH,
@@ -101,18 +101,18 @@ static void a_worker_answers_or_rejects_any_order(void **state)
     job_build_free(&build);
 }
 
-static void a_recipe_that_is_cut_short_builds_nothing(void **state)
+static void a_bundle_that_is_cut_short_builds_nothing(void **state)
 {
     (void)state;
     struct job_build build, copy = job_build_new();
-    struct text recipe = {0};
+    struct text bundle = {0};
     simulation_compile(&build, "keyed.fusm", false);
-    recipe_write(&build.compilation, &recipe);
-    for (size_t size = 0; size <= recipe.size; size++) {
-        struct cluster_program program = {.recipe = recipe.bytes, .recipe_size = size};
-        assert_int_equal(recipe_compile(&copy, &program, &(struct diag){0}), size == recipe.size);
+    bundle_write(&build.compilation, &bundle);
+    for (size_t size = 0; size <= bundle.size; size++) {
+        struct cluster_program program = {.bundle = bundle.bytes, .bundle_size = size};
+        assert_int_equal(bundle_compile(&copy, &program, &(struct diag){0}), size == bundle.size);
     }
-    text_free(&recipe);
+    text_free(&bundle);
     job_build_free(&build);
     job_build_free(&copy);
 }
@@ -123,7 +123,7 @@ int main(void)
         cmocka_unit_test(version_1_keeps_its_layout),
         cmocka_unit_test(every_cut_and_every_flipped_bit_is_refused),
         cmocka_unit_test(a_worker_answers_or_rejects_any_order),
-        cmocka_unit_test(a_recipe_that_is_cut_short_builds_nothing),
+        cmocka_unit_test(a_bundle_that_is_cut_short_builds_nothing),
     };
     return cmocka_run_group_tests(tests, write_samples, NULL);
 }

@@ -1,8 +1,8 @@
 /* fusm run and fusm worker on a NATS server that stays up. */
-#include "cli/recipe.h"
+#include "cli/bundle.h"
 #include "cluster/chaos.h"
-#include "cluster/nats_job.h"
 #include "cluster/servers.h"
+#include "cluster/transport/nats_job.h"
 
 #include <signal.h>
 
@@ -131,7 +131,7 @@ static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
 static bool compile_other_machines(void *context, struct cluster_program *program,
                                    struct diag *diag)
 {
-    bool compiled = recipe_compile(context, program, diag);
+    bool compiled = bundle_compile(context, program, diag);
     program->fingerprint++;
     return compiled;
 }

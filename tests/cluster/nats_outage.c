@@ -1,6 +1,6 @@
 /* NATS itself fails in mid-run. That is no worker's fault, and changes no row. */
-#include "cluster/nats_link.h"
 #include "cluster/servers.h"
+#include "cluster/transport/nats_link.h"
 
 #include <signal.h>
 

@@ -1,6 +1,6 @@
 /* The protocol, under faults that are too rare or too exact to bring about in real processes. */
+#include "cluster/agent/window.h"
 #include "cluster/simulation.h"
-#include "cluster/window.h"
 
 static void survive_seeds(const char *spec, bool lines, uint64_t partitions)
 {
@@ -76,7 +76,7 @@ static bool show_a_wrong_state(enum message_kind order, const struct message *re
     return true;
 }
 
-/* It lies to the audit and to the repair, with no broken seal to give it away. */
+/* It lies to the audit and to the repair, with no wrong checksum to give it away. */
 static void the_backups_alone_name_and_correct_a_liar(void **state)
 {
     (void)state;

@@ -3,8 +3,8 @@
 #include "cluster/simulation.h"
 
 #include "cli/scanning.h"
-#include "cluster/agent.h"
-#include "cluster/worker.h"
+#include "cluster/agent/agent.h"
+#include "cluster/worker/worker.h"
 #include "support/random.h"
 
 #include <fcntl.h>

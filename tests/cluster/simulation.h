@@ -3,9 +3,9 @@
 #ifndef FUSM_TESTS_CLUSTER_SIMULATION_H
 #define FUSM_TESTS_CLUSTER_SIMULATION_H
 
-#include "cli/recipe.h"
+#include "cli/bundle.h"
 #include "cluster/harness.h"
-#include "cluster/wire.h"
+#include "cluster/protocol/wire.h"
 
 /* Changes a reply on its way, and returns whether it did. `order` is the kind of what it answers.
  */

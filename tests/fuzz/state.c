@@ -105,7 +105,7 @@ static uint32_t crc32(const uint8_t *bytes, size_t size)
 }
 
 /* Makes each record in the bytes one of this matcher's, and loads it. */
-static void seal_records(const fusm_matcher *matcher, uint8_t *data, size_t size)
+static void fix_checksums(const fusm_matcher *matcher, uint8_t *data, size_t size)
 {
     size_t record_size = fusm_save_size(matcher), covered = record_size - RECORD_TAIL;
     fusm_state *start = NEW(fusm_state, fusm_machines(matcher));
@@ -137,12 +137,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         load_file(subject, data, size);
         if (size < STATE_CHECKSUM_SIZE)
             continue;
-        uint8_t *sealed = alloc_copy(data, size, 1);
+        uint8_t *mended = alloc_copy(data, size, 1);
         size_t covered = size - STATE_CHECKSUM_SIZE;
-        seal_records(matcher, sealed, size);
-        put_little_endian(sealed + covered, hash_bytes(sealed, covered), STATE_CHECKSUM_SIZE);
-        load_file(subject, sealed, size);
-        free(sealed);
+        fix_checksums(matcher, mended, size);
+        put_little_endian(mended + covered, hash_bytes(mended, covered), STATE_CHECKSUM_SIZE);
+        load_file(subject, mended, size);
+        free(mended);
     }
     return 0;
 }

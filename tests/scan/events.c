@@ -1,6 +1,6 @@
 /* Event mode: the examples, real logs and random streams against the naive twin, and the limits. */
+#include "monitor/monitors.h"
 #include "scan/harness.h"
-#include "scan/monitors.h"
 #include "scan/naive_events.h"
 
 static const struct naive_spec ssh = {
@@ -217,7 +217,8 @@ static void random_streams_agree_with_the_naive_twin(void **state)
 static void flip_every_bit(const struct compiled *compiled)
 {
     struct diag diag = {0};
-    struct guard guard = {.matcher = compiled->matcher, .parts = compiled->parts, .diag = &diag};
+    struct guard guard = {
+        .matcher = compiled->matcher, .segments = compiled->segments, .diag = &diag};
     struct monitors monitors;
     monitors_init(&monitors, &guard, 2);
     struct key sound = key_of(&monitors.keys, "a", 1), hit = key_of(&monitors.keys, "b", 1);
@@ -266,7 +267,7 @@ static void many_monitors_agree_with_the_naive_twin(void **state)
                                           "event c = /y/; event d = /z/;\n%s",
                                           protections[i], patterns.bytes);
         compile_spec(&compiled, write_text("many.fusm", source), (struct spec_options){0});
-        assert_true(compiled.parts[COUNT_OF(periods) - 1] >= 2);
+        assert_true(compiled.segments[COUNT_OF(periods) - 1] >= 2);
         compare_with_naive(&compiled, &spec, &log, &row_bytes);
         assert_true(row_bytes > 4000);
         if (fusm_faults(compiled.matcher) > 0)

@@ -2,7 +2,7 @@
 #include "scan/harness.h"
 
 #include "cli/scanning.h"
-#include "scan/keys.h"
+#include "monitor/keys.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -51,12 +51,13 @@ void compile_spec(struct compiled *compiled, const char *path, struct spec_optio
     compiled->jit = backend_jit(&input, BACKEND_FEED, &diag);
     assert_non_null(compiled->jit);
     compiled->matcher = backend_jit_matcher(compiled->jit);
-    compiled->parts = scanning_parts(&compiled->compilation.spec, &compiled->compilation.fusion);
+    compiled->segments =
+        scanning_segments(&compiled->compilation.spec, &compiled->compilation.fusion);
 }
 
 void compiled_free(struct compiled *compiled)
 {
-    free(compiled->parts);
+    free(compiled->segments);
     backend_jit_free(compiled->jit);
     compilation_free(&compiled->compilation);
 }
@@ -67,7 +68,7 @@ enum scan_result scan_bytes(const struct compiled *compiled, struct scan_options
     const char *input = write_scratch("input", bytes, size), *output = scratch_path("rows");
     string_vec paths = {.items = &input, .count = 1};
     options.max_keys = KEYS_DEFAULT_LIMIT;
-    options.parts = compiled->parts;
+    options.segments = compiled->segments;
     fflush(stdout);
     int usual = dup(STDOUT_FILENO), file = open(output, O_WRONLY | O_CREAT | O_TRUNC, 0600);
     assert_true(usual >= 0 && file >= 0);

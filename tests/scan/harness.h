@@ -22,7 +22,7 @@ struct compiled {
     struct compilation compilation;
     struct backend_jit *jit;
     const fusm_matcher *matcher;
-    uint32_t *parts;
+    uint32_t *segments;
 };
 
 void compile_spec(struct compiled *compiled, const char *path, struct spec_options options);

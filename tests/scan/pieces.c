@@ -1,8 +1,8 @@
 /* The parts of a scan that need no matcher, each against an obvious twin. */
 #include "common/testing.h"
-#include "scan/keys.h"
+#include "monitor/keys.h"
+#include "monitor/memo.h"
 #include "scan/lines.h"
-#include "scan/steps.h"
 #include "support/random.h"
 
 #include <string.h>
@@ -209,24 +209,24 @@ static void steps_are_right_or_forgotten(void **state)
     static const size_t limits[] = {1 << 20, 1000};
     for (size_t i = 0; i < COUNT_OF(limits); i++) {
         struct random random = {9};
-        struct steps steps = steps_new(2, 3, limits[i]);
+        struct memo steps = memo_new(2, 3, limits[i]);
         bool taken[30][30][3] = {0};
         size_t forgotten = 0;
         for (size_t round = 0; round < 20000; round++) {
             uint8_t step[] = {(uint8_t)random_below(&random, 30),
                               (uint8_t)random_below(&random, 30),
                               (uint8_t)random_below(&random, 3)};
-            const uint8_t *result = steps_find(&steps, step, step[2]);
+            const uint8_t *result = memo_find(&steps, step, step[2]);
             if (result)
                 assert_memory_equal(result, step, sizeof step);
             else
-                memcpy(steps_add(&steps, step, step[2]), step, sizeof step);
+                memcpy(memo_add(&steps, step, step[2]), step, sizeof step);
             forgotten += !result && taken[step[0]][step[1]][step[2]];
             taken[step[0]][step[1]][step[2]] = true;
         }
         assert_int_equal(forgotten > 0, i == 1);
         assert_in_range((steps.mask + 1) * steps.slot_size, 1, limits[i]);
-        steps_free(&steps);
+        memo_free(&steps);
     }
 }
 

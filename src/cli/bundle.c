@@ -1,0 +1,191 @@
+/* A bundle holds whether the primaries are line machines, the files, and then a command line. That
+ * is made from the option tables, so that every option that they gain reaches the workers. */
+#include "cli/bundle.h"
+
+#include "cluster/protocol/wire.h"
+#include "support/hash.h"
+
+#include <inttypes.h>
+#include <limits.h>
+
+#define FIELD(name) offsetof(struct nats_options, name)
+
+const struct cli_option nats_flag_table[] = {
+    {"nats", 0, OPTION_TEXT, FIELD(url), "URL", "the NATS server, or several with commas between",
+     0, 0},
+    {"job", 0, OPTION_TEXT, FIELD(job), "NAME", "the name under which agent and workers meet", 0,
+     0},
+    {"nats-creds", 0, OPTION_TEXT, FIELD(credentials), "FILE", "a NATS credentials file", 0, 0},
+    {"nats-ca", 0, OPTION_TEXT, FIELD(authorities), "FILE", "use TLS, and trust these certificates",
+     0, 0},
+    {"nats-cert", 0, OPTION_TEXT, FIELD(certificate), "FILE", "a client certificate for TLS", 0, 0},
+    {"nats-key", 0, OPTION_TEXT, FIELD(key), "FILE", "that certificate's private key", 0, 0},
+    {0},
+};
+
+/* ---- Building ---- */
+
+struct job_build job_build_new(void)
+{
+    return (struct job_build){.compilation = compilation_new()};
+}
+
+void job_build_free(struct job_build *build)
+{
+    if (build->jit)
+        backend_jit_free(build->jit);
+    compilation_free(&build->compilation);
+    arena_free(&build->arena);
+}
+
+static uint64_t fingerprint(const struct compilation *compilation)
+{
+    struct text all = {0};
+    vec_each (primary, &compilation->spec.primaries)
+        wire_put_number(&all, dfsm_fingerprint(&primary->machine));
+    vec_each (backup, &compilation->fusion.backups) {
+        wire_put_number(&all, dfsm_fingerprint(backup->machine));
+        wire_put_number(&all, backup->worker);
+    }
+    uint64_t hash = hash_bytes(all.bytes, all.size);
+    text_free(&all);
+    return hash;
+}
+
+bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag)
+{
+    if (!compile(&build->compilation, diag))
+        return false;
+    struct backend_input input = compilation_input(&build->compilation);
+    build->jit = backend_jit(&input, BACKEND_FEED_ONE, diag);
+    if (!build->jit)
+        return false;
+    program->matcher = backend_jit_matcher(build->jit);
+    program->fingerprint = fingerprint(&build->compilation);
+    return true;
+}
+
+/* ---- Writing ---- */
+
+__attribute__((format(printf, 2, 3))) static void put_word(struct text *bundle, const char *format,
+                                                           ...)
+{
+    struct text word = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(&word, format, arguments);
+    va_end(arguments);
+    wire_put_string(bundle, word.bytes, word.size);
+    text_free(&word);
+}
+
+static void put_option(struct text *bundle, const struct cli_option *option, const void *field,
+                       const void *unset)
+{
+    if (option->kind == OPTION_FLAG && *(const bool *)field)
+        put_word(bundle, "--%s", option->name);
+    if (option->kind == OPTION_NUMBER && *(const uint64_t *)field != *(const uint64_t *)unset)
+        put_word(bundle, "--%s=%" PRIu64, option->name, *(const uint64_t *)field);
+    if (option->kind == OPTION_TEXT && *(const char *const *)field)
+        put_word(bundle, "--%s=%s", option->name, *(const char *const *)field);
+    if (option->kind == OPTION_LIST)
+        vec_each (value, (const string_vec *)field)
+            put_word(bundle, "--%s=%s", option->name, *value);
+}
+
+static void put_options(struct text *bundle, const struct cli_option *table, const void *given,
+                        const void *unset)
+{
+    for (const struct cli_option *option = table; option->name; option++)
+        put_option(bundle, option, (const char *)given + option->offset,
+                   (const char *)unset + option->offset);
+}
+
+static void put_files(struct text *bundle, const struct spec *spec)
+{
+    vec_each (file, &spec->files) {
+        wire_put_string(bundle, file->path, strlen(file->path));
+        wire_put_string(bundle, file->bytes, file->size);
+    }
+}
+
+void bundle_write(const struct compilation *compilation, struct text *bundle)
+{
+    const struct compilation unset = compilation_new();
+    const struct spec *given = &compilation->protection.given;
+    wire_put_number(bundle, compilation->source.options.lines);
+    wire_put_number(bundle, compilation->spec.files.count + given->files.count);
+    put_files(bundle, &compilation->spec);
+    put_files(bundle, given);
+    put_options(bundle, source_flag_table, &compilation->source, &unset.source);
+    put_options(bundle, fusion_flag_table, &compilation->protection, &unset.protection);
+    put_word(bundle, "--");
+    vec_each (path, &compilation->source.source.paths)
+        put_word(bundle, "%s", *path);
+}
+
+/* ---- Reading ---- */
+
+static char *take_string(struct job_build *build, struct cursor *bundle, size_t *size)
+{
+    const char *bytes = cursor_string(bundle, size);
+    if (!bytes)
+        *size = 0;
+    return arena_copy(&build->arena, bytes ? bytes : "", *size);
+}
+
+static void take_files(struct job_build *build, struct cursor *bundle)
+{
+    uint64_t count = cursor_number(bundle);
+    if (count > bundle->left) {
+        cursor_fail(bundle);
+        return;
+    }
+    struct spec_file *files = ARENA_NEW(&build->arena, struct spec_file, count + 1);
+    for (struct spec_file *file = files; file < files + count; file++) {
+        file->path = take_string(build, bundle, &file->size);
+        file->bytes = take_string(build, bundle, &file->size);
+    }
+    struct compilation *compilation = &build->compilation;
+    compilation->source.source.files = compilation->protection.files = files;
+    compilation->source.source.file_count = compilation->protection.file_count = count;
+}
+
+static bool take_command_line(struct job_build *build, struct cursor *bundle, struct diag *diag)
+{
+    static const struct command job = {.name = "run", .summary = "", .usage = "", .examples = ""};
+    struct compilation *compilation = &build->compilation;
+    const struct option_group groups[] = {
+        {"Source", source_flag_table, &compilation->source},
+        {"Protection", fusion_flag_table, &compilation->protection},
+        {0},
+    };
+    VEC(char *) words = {0};
+    vec_push(&words, NULL);
+    for (size_t size = 0; bundle->left > 0;) {
+        char *word = take_string(build, bundle, &size);
+        vec_push(&words, word);
+    }
+    string_vec paths = {0};
+    int status = EXIT_OK;
+    bool taken =
+        !bundle->bad && words.count <= INT_MAX &&
+        options_parse(&job, groups, (int)words.count, words.items, &paths, &status, diag) &&
+        source_take_operands(&compilation->source, &paths, diag);
+    vec_free(&paths);
+    vec_free(&words);
+    return taken;
+}
+
+bool bundle_compile(void *context, struct cluster_program *program, struct diag *diag)
+{
+    struct job_build *build = context;
+    job_build_free(build);
+    *build = job_build_new();
+    struct cursor bundle = {.at = program->bundle, .left = program->bundle_size};
+    build->compilation.source.options.lines = cursor_number(&bundle) != 0;
+    take_files(build, &bundle);
+    if (!take_command_line(build, &bundle, diag))
+        return diag_error(diag, "the job's spec makes no sense to this version of fusm");
+    return job_build_compile(build, program, diag);
+}

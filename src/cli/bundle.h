@@ -1,0 +1,29 @@
+/* What `fusm run` and `fusm worker` share: how a job's machines are built, and the bundle from
+ * which a worker on another host builds the same ones. */
+#ifndef FUSM_CLI_BUNDLE_H
+#define FUSM_CLI_BUNDLE_H
+
+#include "cli/compile.h"
+#include "cluster/cluster.h"
+
+/* The table for an option_group whose target is a `struct nats_options`. */
+extern const struct cli_option nats_flag_table[];
+
+struct job_build {
+    struct compilation compilation;
+    struct backend_jit *jit;
+    struct arena arena; /* what a bundle was read into */
+};
+
+struct job_build job_build_new(void);
+void job_build_free(struct job_build *build);
+
+/* Compiles, and fills in the program's matcher and fingerprint. */
+bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag);
+
+/* Appends the options that a compilation was given, and the files that it read. */
+void bundle_write(const struct compilation *compilation, struct text *bundle);
+/* A cluster_compiler whose context is a `struct job_build`. It reads nothing from disk. */
+cluster_compiler bundle_compile;
+
+#endif

@@ -1,0 +1,212 @@
+/* Collects the answers to each order, and acts on them once all are there. */
+#include "cluster/agent/coordinator.h"
+
+#include <inttypes.h>
+
+static const char malformed[] = "sent a malformed message";
+
+bool coordinator_hear(struct coordinator *coordinator, const struct message *reply)
+{
+    struct run *run = coordinator->run;
+    struct member *member = &coordinator->members[reply->role];
+    struct role_id role_id = {coordinator->partition, reply->role};
+    /* The fence: a worker that was dismissed has no say, whatever it sends when it wakes. */
+    if (reply->worker != member->who.worker || reply->worker == 0 ||
+        coordinator->phase == PHASE_DONE)
+        return true;
+    member->quiet_since = run->clock;
+    if (!member->up)
+        journal_up(&run->journal, role_id, &member->who);
+    member->up = true;
+    if (reply->kind == REPLY_FULL) {
+        journal_make_way(&run->journal);
+        return diag_error(run->diag,
+                          "more than %" PRIu64 " keys hold a state in %s; raise the limit with "
+                          "--max-keys",
+                          run->job->terms.max_keys, journal_label(&run->journal, role_id));
+    }
+    bool repeated = reply->kind != REPLY_MISSED && reply->serial < member->replies;
+    if (reply->epoch != coordinator->epoch || repeated)
+        return true;
+    if (reply->kind == REPLY_MISSED || reply->serial > member->replies) {
+        coordinator_request_rewind(coordinator);
+    } else if (member->answered == coordinator->orders.count) {
+        member->accused = malformed;
+    } else {
+        struct open_order *order = &coordinator->orders.items[member->answered];
+        text_append(&order->answers[reply->role], reply->body.at, reply->body.left);
+        member->replies++;
+        member->answered += reply->kind == REPLY_ANSWER;
+        order->missing -= reply->kind == REPLY_ANSWER;
+    }
+    return true;
+}
+
+/* Returns whether the audit could name any. */
+static bool name_liars(struct coordinator *coordinator)
+{
+    bool any = false;
+    for (size_t role = 0; role < coordinator->run->job->role_count; role++) {
+        struct member *member = &coordinator->members[role];
+        if (!coordinator->audit.liars[role])
+            continue;
+        if (!member->recovering)
+            journal_wrong(&coordinator->run->journal,
+                          (struct role_id){coordinator->partition, role}, &member->who);
+        member_start_recovery(member);
+        coordinator->audit.liars[role] = false;
+        any = true;
+    }
+    return any;
+}
+
+/* Returns whether the answers are sound. If not, a rewind will follow. */
+static bool heed(struct coordinator *coordinator, enum verdict verdict)
+{
+    if (verdict == AUDIT_SOUND)
+        return true;
+    if (verdict == AUDIT_MALFORMED)
+        coordinator->members[coordinator->audit.culprit].accused = malformed;
+    else if (!name_liars(coordinator))
+        journal_wrong(&coordinator->run->journal,
+                      (struct role_id){coordinator->partition, ROLE_UNKNOWN}, NULL);
+    coordinator->must_repair = true;
+    coordinator_request_rewind(coordinator);
+    return false;
+}
+
+/* ---- Batches ---- */
+
+/* Whether all that is left is reports at places from `least` to before `end`. */
+static bool holds_reports(struct cursor cursor, uint64_t least, uint64_t end)
+{
+    for (uint64_t place = 0; cursor.left > 0;) {
+        uint64_t distance = cursor_number(&cursor);
+        if (distance >= end - place || place + distance < least)
+            return false;
+        place += distance;
+    }
+    return !cursor.bad;
+}
+
+static enum verdict take_reports(struct coordinator *coordinator, struct batch *batch,
+                                 const struct cursor *answers)
+{
+    const struct run *run = coordinator->run;
+    struct share *share = &batch->shares[coordinator->partition];
+    size_t primaries = fusm_primaries(run->job->matcher);
+    uint64_t end = run->job->has_events ? share->events.count : batch->to - batch->from + 1;
+    for (size_t role = 0; role < run->job->role_count; role++) {
+        if (!holds_reports(answers[role], run->options->lines, role < primaries ? end : 0)) {
+            coordinator->audit.culprit = role;
+            return AUDIT_MALFORMED;
+        }
+        if (role >= primaries)
+            continue;
+        share->reports[role].size = 0;
+        text_append(&share->reports[role], answers[role].at, answers[role].left);
+    }
+    return AUDIT_SOUND;
+}
+
+static size_t count_sure(const struct coordinator *coordinator)
+{
+    const struct cluster_options *options = coordinator->run->options;
+    size_t sure = 0;
+    while (sure < fusm_primaries(coordinator->run->job->matcher) &&
+           !options->looks_ahead(options->context, sure, coordinator->audit.vectors.items[sure]))
+        sure++;
+    return sure;
+}
+
+static void judge_batch(struct coordinator *coordinator, const struct text *texts)
+{
+    const struct job *job = coordinator->run->job;
+    struct batch *batch = window_batch(&coordinator->run->window, coordinator->settled);
+    struct cursor *answers = NEW(struct cursor, job->role_count);
+    uint64_t keys = 0;
+    for (size_t role = 0; role < job->role_count; role++) {
+        answers[role] = cursor_of(&texts[role]);
+        uint64_t held = cursor_number(&answers[role]);
+        keys = MAX(keys, held);
+    }
+    size_t steps = job->has_events ? batch->shares[coordinator->partition].events.count : 1;
+    if (heed(coordinator, audit_trace(&coordinator->audit, answers, steps)) &&
+        heed(coordinator, take_reports(coordinator, batch, answers))) {
+        if (!coordinator->run->window.by_line)
+            batch->sure = count_sure(coordinator);
+        coordinator->keys = keys;
+        coordinator->settled++;
+        coordinator->retries = 0;
+    }
+    free(answers);
+}
+
+/* ---- Shown keys ---- */
+
+static void finish_key(void *context, const char *key, size_t size, fusm_state *states)
+{
+    struct coordinator *coordinator = context;
+    last_reports_add(&coordinator->last_reports, coordinator->run->job->matcher, key, size, states);
+}
+
+static void judge_shown(struct coordinator *coordinator, const struct text *answers)
+{
+    bool finishing = coordinator->phase == PHASE_FINISHING;
+    heed(coordinator,
+         audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
+}
+
+/* Sends the entries in pieces that fit a message. */
+static bool send_fixes(struct coordinator *coordinator, size_t role, const struct text *fixes)
+{
+    size_t row_size = coordinator->run->job->roles[role].row_size;
+    for (struct cursor rest = cursor_of(fixes); rest.left > 0;) {
+        struct cursor piece = rest;
+        struct entry entry;
+        while (piece.left - rest.left < WIRE_PIECE_SIZE && cursor_entry(&rest, row_size, &entry))
+            continue;
+        piece.left -= rest.left;
+        if (!coordinator_order(coordinator, ORDER_RESTORE, role, piece))
+            return false;
+    }
+    return true;
+}
+
+static bool repair(struct coordinator *coordinator, const struct text *answers)
+{
+    size_t roles = coordinator->run->job->role_count;
+    struct text *fixes = NEW(struct text, roles);
+    enum verdict verdict = audit_repair(&coordinator->audit, answers, coordinator->blank, fixes);
+    bool going = verdict != AUDIT_FAULTY ||
+                 coordinator_give_up(coordinator,
+                                     "too many workers lost a state, or hold a wrong one, at once");
+    if (going && heed(coordinator, verdict))
+        name_liars(coordinator);
+    for (size_t role = 0; role < roles; role++) {
+        going = going && send_fixes(coordinator, role, &fixes[role]);
+        text_free(&fixes[role]);
+    }
+    free(fixes);
+    return going;
+}
+
+bool coordinator_judge(struct coordinator *coordinator)
+{
+    struct run *run = coordinator->run;
+    while (!coordinator->must_rewind && coordinator->orders.count > 0 &&
+           coordinator->orders.items->missing == 0) {
+        struct open_order order = *coordinator->orders.items;
+        if (order.kind == ORDER_BATCH)
+            judge_batch(coordinator, order.answers);
+        else if (order.kind == ORDER_PING)
+            coordinator->retries = 0;
+        else if (order.kind == ORDER_SHOW && coordinator->phase != PHASE_REPAIRING)
+            judge_shown(coordinator, order.answers);
+        else if (order.kind == ORDER_SHOW && !repair(coordinator, order.answers))
+            return false;
+        coordinator_drop_oldest_order(coordinator);
+        run->transport->drop(run->transport, coordinator->partition, coordinator->orders.count);
+    }
+    return true;
+}

@@ -1,0 +1,179 @@
+/* Batches are cut so small that neither an order nor an answer can outgrow a message, and that the
+ * reports of all primaries on one batch can be put in order in little memory. */
+#include "cluster/agent/window.h"
+
+#include "cluster/protocol/wire.h"
+#include "support/hash.h"
+
+enum {
+    MOST_BYTES = 128 << 10, /* of input, or of keys */
+    MOST_REPORTS = 1 << 22,
+    MOST_EVENTS = 1 << 14,
+};
+
+bool window_open(struct window *window, const struct job *job, const char *path, bool lines,
+                 struct diag *diag)
+{
+    size_t primaries = fusm_primaries(job->matcher), widest = 1;
+    for (size_t i = 0; i < job->role_count; i++)
+        widest = MAX(widest, job->roles[i].row_size);
+    size_t most = MIN(MOST_BYTES, MOST_REPORTS / primaries + 1);
+    *window = (struct window){.job = job,
+                              .diag = diag,
+                              .by_line = lines || job->has_events,
+                              .most_bytes = most,
+                              .most_events = MIN(MIN(most, MOST_EVENTS), WIRE_PIECE_SIZE / widest)};
+    for (size_t i = 0; i < WINDOW_BATCHES; i++) {
+        struct share *shares = window->batches[i].shares = NEW(struct share, job->terms.partitions);
+        for (size_t partition = 0; partition < job->terms.partitions; partition++)
+            shares[partition].reports = NEW(struct text, primaries);
+    }
+    return input_open(&window->input, path, window->by_line ? INPUT_LINES : INPUT_BYTES,
+                      INPUT_BLOCK_SIZE, diag);
+}
+
+static void free_block(struct held_block *held)
+{
+    if (!held)
+        return;
+    free((void *)held->block.bytes);
+    vec_free(&held->events);
+    free(held);
+}
+
+void window_pop(struct window *window)
+{
+    struct batch *batch = window_batch(window, window->first++);
+    if (batch->to == batch->source->block.size)
+        free_block(batch->source);
+}
+
+static void free_share(struct share *share, size_t primaries)
+{
+    text_free(&share->order);
+    vec_free(&share->events);
+    for (size_t i = 0; i < primaries; i++)
+        text_free(&share->reports[i]);
+    free(share->reports);
+}
+
+void window_close(struct window *window)
+{
+    if (!window->job)
+        return;
+    while (window->first < window->next)
+        window_pop(window);
+    free_block(window->uncut);
+    for (size_t i = 0; i < WINDOW_BATCHES; i++) {
+        for (size_t partition = 0; partition < window->job->terms.partitions; partition++)
+            free_share(&window->batches[i].shares[partition], fusm_primaries(window->job->matcher));
+        free(window->batches[i].shares);
+    }
+    input_close(&window->input);
+}
+
+/* Ends the input before the first line whose key is too long. */
+static void check_keys(struct window *window, struct held_block *held)
+{
+    vec_each (event, &held->events) {
+        if (event->key_size <= KEY_MAX_SIZE)
+            continue;
+        struct line_counter counter = window->counter;
+        key_check_size(event->key_size, window->input.name,
+                       line_number(&counter, &held->block, event->at), window->diag);
+        window->broken = true;
+        held->block.size = event->at;
+        held->events.count = (size_t)(event - held->events.items);
+        return;
+    }
+}
+
+void window_read(struct window *window)
+{
+    struct block block = {0};
+    window->broken = !input_read(&window->input, &block, window->diag);
+    if (window->broken || block.size == 0)
+        return;
+    struct held_block *held = NEW(struct held_block, 1);
+    held->block = block;
+    held->block.bytes = alloc_copy(block.bytes, block.size, 1);
+    if (window->job->has_events)
+        classify_block(window->job->matcher, &held->block, &held->events);
+    check_keys(window, held);
+    window->at = window->event = 0;
+    if (held->block.size > 0)
+        window->uncut = held;
+    else
+        free_block(held);
+}
+
+uint64_t window_position(struct window *window)
+{
+    const struct block *block = &window->uncut->block;
+    return window->by_line ? line_number(&window->counter, block, window->at)
+                           : block->offset + window->at;
+}
+
+/* Where in the block position `stop` begins, or `end` if that comes first. */
+static size_t find_stop(struct window *window, uint64_t stop, size_t end)
+{
+    uint64_t distance = stop - window_position(window);
+    if (distance >= end - window->at)
+        return end;
+    if (!window->by_line)
+        return window->at + distance;
+    const char *bytes = window->uncut->block.bytes;
+    size_t at = window->at;
+    for (; distance > 0 && at < end; distance--) {
+        const char *line_feed = memchr(bytes + at, '\n', end - at);
+        at = line_feed ? (size_t)(line_feed - bytes) + 1 : end;
+    }
+    return at;
+}
+
+/* Shares out the events before `end`, or as many as fit. Returns where the batch then ends. */
+static size_t share_events(struct window *window, struct batch *batch, size_t end)
+{
+    const struct job *job = window->job;
+    const line_event_vec *events = &window->uncut->events;
+    for (size_t taken = 0, size = 0; window->event < events->count; window->event++, taken++) {
+        const struct line_event *event = &events->items[window->event];
+        if (event->at >= end)
+            break;
+        if (taken == window->most_events || size >= MOST_BYTES)
+            return event->at;
+        struct share *share = batch->shares;
+        if (job->terms.partitions > 1)
+            share += job_partition(job, hash_bytes(event->key, event->key_size));
+        wire_put_entry(&share->order, event->key, event->key_size, &event->event, 1);
+        vec_push(&share->events, (uint32_t)window->event);
+        size += event->key_size;
+    }
+    return end;
+}
+
+void window_cut(struct window *window, uint64_t stop)
+{
+    const struct block *block = &window->uncut->block;
+    struct batch *batch = window_batch(window, window->next);
+    for (size_t partition = 0; partition < window->job->terms.partitions; partition++) {
+        struct share *share = &batch->shares[partition];
+        share->order.size = share->events.count = 0;
+        wire_put_number(&share->order, window->next);
+    }
+    batch->source = window->uncut;
+    batch->from = window->at;
+    if (window->job->has_events) {
+        batch->to = share_events(window, batch, find_stop(window, stop, block->size));
+    } else {
+        batch->to = find_stop(window, stop, MIN(block->size, window->at + window->most_bytes));
+        text_append(&batch->shares->order, block->bytes + batch->from, batch->to - batch->from);
+    }
+    window->next++;
+    window->at = batch->to;
+    if (window->at < block->size)
+        return;
+    if (window->by_line)
+        line_counter_advance(&window->counter, block);
+    window->uncut = NULL;
+}

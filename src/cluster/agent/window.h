@@ -1,0 +1,86 @@
+/* The input that has been read and whose rows are not printed yet, cut into numbered batches. No
+ * more is read while the window is full, and nothing before it is kept. */
+#ifndef FUSM_CLUSTER_AGENT_WINDOW_H
+#define FUSM_CLUSTER_AGENT_WINDOW_H
+
+#include "cluster/protocol/job.h"
+#include "scan/line_events.h"
+#include "scan/lines.h"
+
+#define WINDOW_BATCHES 32
+
+/* A copy of a block of the input. Its last batch owns it. */
+struct held_block {
+    struct block block;
+    line_event_vec events;
+};
+
+/* One partition's part of a batch. */
+struct share {
+    struct text order;    /* the body of its ORDER_BATCH */
+    u32_vec events;       /* which of the block's events it holds */
+    struct text *reports; /* by primary, once settled: valid distances from report to report */
+};
+
+struct batch {
+    struct held_block *source;
+    size_t from, to;      /* in the block */
+    struct share *shares; /* by partition */
+    /* Over bytes, once settled: the primaries below this one cannot report at `to` any more. */
+    size_t sure;
+};
+
+struct window {
+    const struct job *job;
+    struct diag *diag;
+    struct input input;
+    bool by_line; /* positions are line numbers, and not offsets */
+    bool broken;  /* the input failed, with a message, and counts as ended */
+
+    uint64_t first, next; /* the numbers of the oldest batch and of the one to come */
+    struct batch batches[WINDOW_BATCHES];
+    size_t most_bytes, most_events; /* in a batch */
+
+    struct held_block *uncut; /* the block that is being cut, or null */
+    size_t at, event;         /* how far */
+    struct line_counter counter;
+};
+
+/* The caller ends with window_close whether or not this succeeds. A zeroed window may be closed. */
+bool window_open(struct window *window, const struct job *job, const char *path, bool lines,
+                 struct diag *diag);
+void window_close(struct window *window);
+
+static inline bool window_wants_input(const struct window *window)
+{
+    return !window->uncut && !window->input.ended && !window->broken;
+}
+
+/* Reads once, if window_wants_input. */
+void window_read(struct window *window);
+
+static inline bool window_can_cut(const struct window *window)
+{
+    return window->uncut && window->next - window->first < WINDOW_BATCHES;
+}
+
+/* If window_can_cut: the position at which the next batch starts. */
+uint64_t window_position(struct window *window);
+/* Adds a batch that ends before position `stop`, which is past window_position. */
+void window_cut(struct window *window, uint64_t stop);
+
+/* Whether there will be no more batches. */
+static inline bool window_is_complete(const struct window *window)
+{
+    return !window->uncut && !window_wants_input(window);
+}
+
+static inline struct batch *window_batch(struct window *window, uint64_t number)
+{
+    return &window->batches[number % WINDOW_BATCHES];
+}
+
+/* Forgets the oldest batch. */
+void window_pop(struct window *window);
+
+#endif

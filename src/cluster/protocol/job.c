@@ -1,0 +1,79 @@
+/* Lays out the roles, and names them. */
+#include "cluster/protocol/job.h"
+
+#include "support/random.h"
+
+#include <string.h>
+#include <sys/random.h>
+#include <time.h>
+#include <unistd.h>
+
+static bool names_machine(const fusm_matcher *matcher, const char *name)
+{
+    for (size_t machine = 0; machine < fusm_machines(matcher); machine++)
+        if (strcmp(fusm_name(matcher, machine), name) == 0)
+            return true;
+    return false;
+}
+
+/* The name of its machine or, for F1_g1, F1_g2 and so on, F1. */
+static const char *name_role(struct job *job, const struct role *role)
+{
+    if (role->columns.count == 0)
+        return "idle";
+    const char *first = fusm_name(job->matcher, role->columns.items[0].machine);
+    if (role->columns.count == 1)
+        return first;
+    const char *stem = arena_copy(&job->names, first, strcspn(first, "_"));
+    for (const struct role *other = job->roles; other != role; other++)
+        if (strcmp(other->name, stem) == 0)
+            return first;
+    return names_machine(job->matcher, stem) ? first : stem;
+}
+
+void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms terms)
+{
+    *job = (struct job){.matcher = matcher,
+                        .terms = terms,
+                        .has_events = fusm_events(matcher) > 0,
+                        .roles = NEW(struct role, fusm_workers(matcher)),
+                        .role_count = fusm_workers(matcher)};
+    for (uint32_t machine = 0; machine < fusm_machines(matcher); machine++) {
+        struct role *role = &job->roles[fusm_worker(matcher, machine)];
+        uint32_t states = fusm_state_count(matcher, machine);
+        uint32_t width = states <= UINT8_MAX ? 1 : states <= UINT16_MAX ? 2 : 4;
+        vec_push(&role->columns, (struct column){machine, (uint32_t)role->row_size, width});
+        role->row_size += width;
+    }
+    for (size_t i = 0; i < job->role_count; i++)
+        job->roles[i].name = name_role(job, &job->roles[i]);
+}
+
+void job_free(struct job *job)
+{
+    for (size_t i = 0; i < job->role_count; i++)
+        vec_free(&job->roles[i].columns);
+    free(job->roles);
+    arena_free(&job->names);
+    *job = (struct job){0};
+}
+
+static uint64_t read_clock_ns(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+uint64_t job_new_id(void)
+{
+    uint64_t id = 0;
+    if (getrandom(&id, sizeof id, 0) != sizeof id)
+        id = random_next(&(struct random){read_clock_ns(CLOCK_REALTIME) * (uint64_t)getpid()});
+    return MAX(id, 1);
+}
+
+uint64_t job_now_ms(void)
+{
+    return read_clock_ns(CLOCK_MONOTONIC) / 1000000;
+}

@@ -1,0 +1,76 @@
+/* What the agent and all workers of a job agree on. */
+#ifndef FUSM_CLUSTER_PROTOCOL_JOB_H
+#define FUSM_CLUSTER_PROTOCOL_JOB_H
+
+#include "support/arena.h"
+#include "support/vec.h"
+
+#include <fusm.h>
+#include <stdbool.h>
+
+/* A worker's keys are split by their hash, so that they can be shown a part at a time. */
+#define JOB_SHARDS 256
+
+/* A machine's place in its role's row. The value with all bits set is never a state. */
+struct column {
+    uint32_t machine;
+    uint32_t offset, width; /* in bytes, least significant first */
+};
+
+/* The machines that one worker runs. A row holds a state of each. */
+struct role {
+    const char *name;
+    VEC(struct column) columns;
+    size_t row_size;
+};
+
+struct job_terms {
+    uint64_t run; /* drawn at random */
+    uint64_t partitions, timeout_ms, max_keys;
+};
+
+struct job {
+    const fusm_matcher *matcher; /* borrowed */
+    struct job_terms terms;
+    bool has_events;    /* otherwise the input is bytes, and its states have the empty key */
+    struct role *roles; /* by the matcher's worker number */
+    size_t role_count;
+    struct arena names;
+};
+
+void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms terms);
+/* A zeroed job is fine. */
+void job_free(struct job *job);
+
+/* Never 0, and as good as unique among all hosts. */
+uint64_t job_new_id(void);
+/* A clock that never goes back. */
+uint64_t job_now_ms(void);
+
+/* Both take hash_bytes of the key. */
+static inline size_t job_shard(uint64_t hash)
+{
+    return hash % JOB_SHARDS;
+}
+
+static inline size_t job_partition(const struct job *job, uint64_t hash)
+{
+    return (hash >> 32) * job->terms.partitions >> 32;
+}
+
+static inline fusm_state column_get(const struct column *column, const uint8_t *row)
+{
+    fusm_state state = row[column->offset];
+    for (uint32_t i = 1; i < column->width; i++)
+        state |= (fusm_state)row[column->offset + i] << 8 * i;
+    return state;
+}
+
+static inline void column_set(const struct column *column, uint8_t *row, fusm_state state)
+{
+    row[column->offset] = (uint8_t)state;
+    for (uint32_t i = 1; i < column->width; i++)
+        row[column->offset + i] = (uint8_t)(state >> 8 * i);
+}
+
+#endif

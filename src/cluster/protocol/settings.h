@@ -1,0 +1,44 @@
+/* What the command line gives a job: its machines, its options and its limits. */
+#ifndef FUSM_CLUSTER_PROTOCOL_SETTINGS_H
+#define FUSM_CLUSTER_PROTOCOL_SETTINGS_H
+
+#include "scan/scan.h"
+
+enum {
+    CLUSTER_MAX_LOCAL_WORKERS = 256,
+    CLUSTER_MAX_WORKERS = 4096,
+    CLUSTER_MAX_PARTITIONS = 256,
+    CLUSTER_LEAST_TIMEOUT_MS = 200,
+    CLUSTER_MOST_TIMEOUT_MS = 3600000,
+};
+
+/* What was compiled. All of it is borrowed. */
+struct cluster_program {
+    const fusm_matcher *matcher; /* with fusm_feed_one */
+    uint64_t fingerprint;        /* of all its machines, backups included */
+    const void *bundle;          /* what a worker on another host needs to compile the same */
+    size_t bundle_size;
+};
+
+/* The paths may be null. */
+struct nats_options {
+    const char *url, *job;
+    const char *credentials, *authorities, *certificate, *key;
+};
+
+struct cluster_options {
+    struct rows_format format;
+    bool lines;               /* the primaries are line machines */
+    const char *journal_path; /* may be null */
+    string_vec injections;    /* each KIND:ROLE@POSITION */
+    uint64_t timeout_ms, audit_ms, partitions, max_keys;
+    struct nats_options nats; /* without a URL the workers are local */
+    uint64_t replicas;        /* of the NATS streams; 0 chooses */
+    scan_looks_ahead *looks_ahead;
+    const void *context;
+};
+
+/* Fills in the matcher and fingerprint from the bundle. They last until the next call. */
+typedef bool cluster_compiler(void *context, struct cluster_program *program, struct diag *diag);
+
+#endif

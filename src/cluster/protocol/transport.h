@@ -1,0 +1,49 @@
+/* What the agent needs of the world: workers, a way to give a partition's workers the same orders
+ * in the same sequence, and their replies. A call that fails has said why, unless a signal came. */
+#ifndef FUSM_CLUSTER_PROTOCOL_TRANSPORT_H
+#define FUSM_CLUSTER_PROTOCOL_TRANSPORT_H
+
+#include "cluster/protocol/job.h"
+#include "cluster/protocol/settings.h"
+#include "support/text.h"
+
+struct identity {
+    uint64_t worker; /* 0 for nobody */
+    uint64_t pid;
+    char host[65]; /* printable ASCII; empty for a local worker */
+};
+
+/* What a transport tells during `wait`. None of these calls the transport. */
+struct listener {
+    void *context;
+    void (*reply)(void *context, const void *bytes, size_t size);
+    /* The worker has ended for certain. `why` is a constant. */
+    void (*gone)(void *context, uint64_t worker, const char *why);
+    /* Its lease has run out, or is held again. */
+    void (*lease)(void *context, uint64_t worker, bool held);
+    /* The transport itself was out of order, and may have lost messages. */
+    void (*doubt)(void *context);
+};
+
+struct transport {
+    /* How long a worker that owes an answer may be silent. */
+    uint64_t patience_ms;
+    /* Set by `wait` while no silence can be held against a worker. */
+    bool unsteady;
+
+    /* Gives the role to a worker, which gets the orders from the next on. If there is none to be
+     * had now, `hired` stays zeroed. */
+    bool (*hire)(struct transport *, size_t partition, size_t role, struct identity *hired);
+    /* Ends the worker's part in the job, whether or not it still runs. */
+    bool (*dismiss)(struct transport *, uint64_t worker);
+    bool (*send)(struct transport *, size_t partition, const struct text *order);
+    /* No worker needs any but the last `kept` orders. */
+    void (*drop)(struct transport *, size_t partition, size_t kept);
+    /* Returns once there is news, or `input` can be read, or the time is up. `input` may be -1. */
+    bool (*wait)(struct transport *, const struct listener *, int input, int timeout_ms,
+                 bool *readable);
+    /* Ends the job for all workers, and frees the transport. */
+    void (*close)(struct transport *);
+};
+
+#endif

@@ -1,0 +1,338 @@
+/* A worker runs ahead of what the agent has settled, and notes the old value of each row that it
+ * changes. Those notes take it back to the window's start when the agent rewinds. */
+#include "cluster/worker/worker.h"
+
+#include "cluster/protocol/wire.h"
+#include "cluster/worker/store.h"
+
+#include <signal.h>
+
+enum {
+    AHEAD = 16, /* events whose memory is being fetched */
+};
+
+struct worker {
+    const struct job *job;
+    const struct role *role;
+    struct assignment assignment;
+    worker_sender *send;
+    void *context;
+
+    uint64_t epoch, orders, replies; /* the counts are those of this epoch */
+    uint64_t missed_in;              /* the last epoch in which it could not go on */
+    struct store store;
+    uint64_t position;      /* the number of the next batch */
+    VEC(struct text) undos; /* for the batches just before it: entries that hold old values */
+
+    bool full, cut_off;
+    bool lies;            /* FAULT_LIE is due */
+    struct text last_key; /* where FAULT_CORRUPT strikes */
+
+    uint8_t *before, *after; /* values */
+    uint64_t last_report;
+    struct text answer, trace, reports, message;
+};
+
+struct worker *worker_new(const struct job *job, struct assignment assignment, worker_sender *send,
+                          void *context)
+{
+    struct worker *worker = NEW(struct worker, 1);
+    worker->job = job;
+    worker->role = &job->roles[assignment.role];
+    worker->assignment = assignment;
+    worker->send = send;
+    worker->context = context;
+    store_init(&worker->store, worker->role->row_size, job->terms.max_keys);
+    worker->before = NEW(uint8_t, worker->store.value_size);
+    worker->after = NEW(uint8_t, worker->store.value_size);
+    text_puts(&worker->last_key, "");
+    return worker;
+}
+
+/* Keeps the newest `count`. */
+static void keep_undos(struct worker *worker, size_t count)
+{
+    if (count >= worker->undos.count)
+        return;
+    size_t dropped = worker->undos.count - count;
+    for (size_t i = 0; i < dropped; i++)
+        text_free(&worker->undos.items[i]);
+    memmove(worker->undos.items, worker->undos.items + dropped, count * sizeof(struct text));
+    worker->undos.count = count;
+}
+
+void worker_free(struct worker *worker)
+{
+    if (!worker)
+        return;
+    keep_undos(worker, 0);
+    vec_free(&worker->undos);
+    store_free(&worker->store);
+    free(worker->before);
+    free(worker->after);
+    text_free(&worker->last_key);
+    text_free(&worker->answer);
+    text_free(&worker->trace);
+    text_free(&worker->reports);
+    text_free(&worker->message);
+    free(worker);
+}
+
+/* Sends `answer` and empties it. */
+static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
+{
+    message_encode(&(struct message){.kind = kind,
+                                     .run = worker->job->terms.run,
+                                     .partition = worker->assignment.partition,
+                                     .role = worker->assignment.role,
+                                     .worker = worker->assignment.worker,
+                                     .epoch = epoch,
+                                     .serial = worker->replies++,
+                                     .body = cursor_of(&worker->answer)},
+                   &worker->message);
+    worker->answer.size = 0;
+    worker->cut_off = worker->cut_off ||
+                      !worker->send(worker->context, worker->message.bytes, worker->message.size);
+}
+
+static void write_value(struct worker *worker, struct key_place place, const uint8_t *value)
+{
+    worker->full |= !store_write(&worker->store, place, value);
+}
+
+/* Moves the row's first machine to another state or, if it has but one, out of range. */
+static void falsify(const struct worker *worker, uint8_t *row)
+{
+    if (worker->role->columns.count == 0)
+        return;
+    const struct column *column = worker->role->columns.items;
+    uint32_t states = fusm_state_count(worker->job->matcher, column->machine);
+    column_set(column, row, (column_get(column, row) + 1) % MAX(states, 2));
+}
+
+/* ---- Batches ---- */
+
+static int note_report(void *user, size_t primary, uint64_t end)
+{
+    struct worker *worker = user;
+    (void)primary;
+    wire_put_number(&worker->reports, end - worker->last_report);
+    worker->last_report = end;
+    return 0;
+}
+
+static int note_event_report(void *user, size_t primary, uint64_t end)
+{
+    struct worker *worker = user;
+    (void)end;
+    return note_report(worker, primary, worker->trace.size / worker->role->row_size);
+}
+
+/* Feeds one key's machines, and adds their new row to the trace. */
+static void step(struct worker *worker, struct key_place place, const void *data, size_t size)
+{
+    struct store *store = &worker->store;
+    uint8_t *before = worker->before, *after = worker->after;
+    store_read(store, place, before);
+    if (!store_is_sound(store, place.key, before)) {
+        memset(wire_extend(&worker->trace, store->row_size), UINT8_MAX, store->row_size);
+        return;
+    }
+    fusm_on_match *on_match = worker->job->has_events ? note_event_report : note_report;
+    vec_each (column, &worker->role->columns) {
+        fusm_state state = column_get(column, before);
+        if (fusm_feed_one(worker->job->matcher, column->machine, &state, 0, data, size, on_match,
+                          worker) != FUSM_OK)
+            state = FUSM_LOST;
+        column_set(column, after, state);
+    }
+    if (worker->lies)
+        falsify(worker, after);
+    worker->lies = false;
+    memcpy(wire_extend(&worker->trace, store->row_size), after, store->row_size);
+    if (memcmp(before, after, store->row_size) == 0)
+        return;
+    wire_put_entry(&vec_last(&worker->undos), place.key.bytes, place.key.size, before,
+                   store->value_size);
+    store_set_checksum(store, place.key, after);
+    write_value(worker, place, after);
+}
+
+static bool run_events(struct worker *worker, struct cursor *body)
+{
+    struct key_place places[AHEAD];
+    uint8_t events[AHEAD];
+    size_t made = 0, next = 0;
+    for (;; next++) {
+        for (struct entry entry; made < next + AHEAD && cursor_entry(body, 1, &entry); made++) {
+            places[made % AHEAD] = store_place(&worker->store, entry.key, entry.key_size);
+            events[made % AHEAD] = *entry.value;
+        }
+        if (next == made)
+            break;
+        if (next + AHEAD / 2 < made) {
+            const struct key_place *soon = &places[(next + AHEAD / 2) % AHEAD];
+            key_prefetch(soon->shard, soon->key);
+        }
+        step(worker, places[next % AHEAD], &events[next % AHEAD], 1);
+    }
+    if (next > 0) {
+        struct key last = places[(next - 1) % AHEAD].key;
+        worker->last_key.size = 0;
+        text_append(&worker->last_key, last.bytes, last.size);
+    }
+    return !body->bad;
+}
+
+static bool run_batch(struct worker *worker, struct cursor *body)
+{
+    if (cursor_number(body) != worker->position || body->bad)
+        return false;
+    worker->position++;
+    vec_push(&worker->undos, (struct text){0});
+    worker->trace.size = worker->reports.size = 0;
+    worker->last_report = 0;
+    if (!worker->job->has_events)
+        step(worker, store_place(&worker->store, "", 0), body->at, body->left);
+    else if (!run_events(worker, body))
+        return false;
+    wire_put_number(&worker->answer, worker->store.count);
+    text_append(&worker->answer, worker->trace.bytes, worker->trace.size);
+    text_append(&worker->answer, worker->reports.bytes, worker->reports.size);
+    return true;
+}
+
+/* ---- Audits and repairs ---- */
+
+static void undo_last_batch(struct worker *worker)
+{
+    struct text undo = vec_pop(&worker->undos);
+    struct cursor cursor = cursor_of(&undo);
+    VEC(struct entry) changes = {0};
+    for (struct entry entry; cursor_entry(&cursor, worker->store.value_size, &entry);)
+        vec_push(&changes, entry);
+    while (changes.count > 0) {
+        struct entry entry = vec_pop(&changes);
+        write_value(worker, store_place(&worker->store, entry.key, entry.key_size), entry.value);
+    }
+    vec_free(&changes);
+    text_free(&undo);
+    worker->position--;
+}
+
+static bool rewind_to(struct worker *worker, uint64_t position, const struct cursor *blanks)
+{
+    if (blanks->left != worker->job->role_count)
+        return false;
+    if (blanks->at[worker->assignment.role]) {
+        store_free(&worker->store);
+        store_init(&worker->store, worker->role->row_size, worker->job->terms.max_keys);
+        keep_undos(worker, 0);
+        worker->position = position;
+    }
+    while (worker->position > position && worker->undos.count > 0)
+        undo_last_batch(worker);
+    return worker->position == position;
+}
+
+static bool show(struct worker *worker, struct cursor *body)
+{
+    struct store *store = &worker->store;
+    uint64_t first = cursor_number(body), count = cursor_number(body);
+    if (body->bad || first > JOB_SHARDS || count > JOB_SHARDS - first)
+        return false;
+    uint8_t *lost = memset(worker->after, UINT8_MAX, store->row_size);
+    for (const struct key_table *shard = store->shards + first; count-- > 0; shard++)
+        for (struct key_entry entry = {0}; key_next(shard, &entry);) {
+            if (worker->answer.size >= WIRE_PIECE_SIZE)
+                reply(worker, REPLY_PIECE, worker->epoch);
+            struct key key = key_of(shard, entry.key, entry.key_size);
+            wire_put_entry(&worker->answer, key.bytes, key.size,
+                           store_is_sound(store, key, entry.value) ? entry.value : lost,
+                           store->row_size);
+        }
+    return true;
+}
+
+static bool restore(struct worker *worker, struct cursor *body)
+{
+    struct store *store = &worker->store;
+    for (struct entry entry; cursor_entry(body, store->row_size, &entry);) {
+        struct key_place place = store_place(store, entry.key, entry.key_size);
+        memcpy(worker->after, entry.value, store->row_size);
+        store_set_checksum(store, place.key, worker->after);
+        write_value(worker, place, worker->after);
+    }
+    return !body->bad;
+}
+
+static bool suffer(struct worker *worker, struct cursor *body)
+{
+    uint64_t fault = cursor_number(body);
+    if (body->bad || fault >= FAULT_KINDS)
+        return false;
+    if (fault == FAULT_CORRUPT) {
+        struct key_place place =
+            store_place(&worker->store, worker->last_key.bytes, worker->last_key.size);
+        store_read(&worker->store, place, worker->after);
+        falsify(worker, worker->after);
+        write_value(worker, place, worker->after);
+    } else if (fault == FAULT_LIE) {
+        worker->lies = true;
+    } else {
+        raise(fault == FAULT_KILL ? SIGKILL : SIGSTOP);
+    }
+    return true;
+}
+
+/* ---- Orders ---- */
+
+/* False if the order makes no sense. A rewind takes back whatever part of a batch was run. */
+static bool obey(struct worker *worker, struct message *order)
+{
+    bool addressed = order->role == worker->assignment.role;
+    switch (order->kind) {
+    case ORDER_REWIND:
+        return rewind_to(worker, order->settled, &order->body);
+    case ORDER_BATCH:
+        return run_batch(worker, &order->body);
+    case ORDER_SHOW:
+        return show(worker, &order->body);
+    case ORDER_RESTORE:
+        return !addressed || restore(worker, &order->body);
+    case ORDER_FAULT:
+        return !addressed || suffer(worker, &order->body);
+    default:
+        return true;
+    }
+}
+
+static void take_order(struct worker *worker, struct message *order)
+{
+    if (order->epoch < worker->epoch || order->epoch <= worker->missed_in)
+        return;
+    if (order->kind == ORDER_REWIND && order->epoch > worker->epoch) {
+        worker->epoch = order->epoch;
+        worker->orders = worker->replies = 0;
+    }
+    if (order->epoch == worker->epoch && order->serial < worker->orders)
+        return;
+    if (order->epoch == worker->epoch && order->serial == worker->orders && obey(worker, order)) {
+        worker->orders++;
+        keep_undos(worker, worker->position - MIN(order->settled, worker->position));
+        reply(worker, worker->full ? REPLY_FULL : REPLY_ANSWER, order->epoch);
+    } else {
+        worker->missed_in = order->epoch;
+        reply(worker, REPLY_MISSED, order->epoch);
+    }
+}
+
+enum worker_result worker_take(struct worker *worker, const void *bytes, size_t size)
+{
+    struct message order;
+    if (!message_decode(bytes, size, &order) || order.kind > ORDER_PING ||
+        order.run != worker->job->terms.run || order.partition != worker->assignment.partition)
+        return WORKER_REFUSED;
+    take_order(worker, &order);
+    return worker->cut_off ? WORKER_CUT_OFF : WORKER_OK;
+}

@@ -1,0 +1,1 @@
+fusm_module(monitor fusm_support fusm_runtime)
