@@ -55,13 +55,6 @@ int write_samples(void **state)
 
 /* ---- Processes ---- */
 
-void shell(const char *command)
-{
-    struct run_result result = run_shell("%s", command);
-    assert_int_equal(result.status, 0);
-    run_result_free(&result);
-}
-
 void assert_says(const struct text *said, const char *words)
 {
     if (!strstr(said->bytes, words))
@@ -178,16 +171,6 @@ struct text scan_rows(const char *arguments)
     assert_int_equal(scan.status, 0);
     text_free(&scan.err);
     return scan.out;
-}
-
-void assert_same_rows(const struct text *rows, const struct text *expected)
-{
-    size_t at = 0;
-    while (at < MIN(rows->size, expected->size) && rows->bytes[at] == expected->bytes[at])
-        at++;
-    if (at < MAX(rows->size, expected->size))
-        fail_msg("the rows differ at byte %zu: '%.40s' is not '%.40s'", at, rows->bytes + at,
-                 expected->bytes + at);
 }
 
 /* ---- Agents ---- */

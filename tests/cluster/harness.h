@@ -3,7 +3,7 @@
 #ifndef FUSM_TESTS_CLUSTER_HARNESS_H
 #define FUSM_TESTS_CLUSTER_HARNESS_H
 
-#include "common/testing.h"
+#include "common/command.h"
 #include "support/vec.h"
 
 #include <jansson.h>
@@ -24,8 +24,6 @@ int end_processes(void **state);
 
 #define TEST(name) cmocka_unit_test_teardown(name, end_processes)
 
-/* Runs a shell command that must succeed. */
-void shell(const char *command);
 void assert_says(const struct text *said, const char *words);
 void pause_ms(unsigned milliseconds);
 
@@ -43,7 +41,6 @@ void await_text(const char *name, const char *text);
 
 /* What `fusm scan ARGUMENTS` prints. */
 struct text scan_rows(const char *arguments);
-void assert_same_rows(const struct text *rows, const struct text *expected);
 
 /* `fusm run` on a pipe. It writes the scratch files agent.out, agent.err and agent.journal. */
 struct agent {

@@ -29,10 +29,11 @@ static void expect_like_scan(const char *shared, const char *extra, const char *
 static void rows_and_status_are_those_of_scan(void **state)
 {
     (void)state;
-    shell("iconv -t UTF-16 small.log >wide.log && : >empty.log && "
-          "{ head -n 9 small.log; head -c 400000 /dev/zero | tr '\\0' 2; tail -n 9 small.log; } "
-          ">long.log && { head -n 99 small.log; printf 'read u'; cat long.log | tail -n 9 | tr -d "
-          "'a-z '; } >key.log");
+    expect_success(
+        "iconv -t UTF-16 small.log >wide.log && : >empty.log && "
+        "{ head -n 9 small.log; head -c 400000 /dev/zero | tr '\\0' 2; tail -n 9 small.log; } "
+        ">long.log && { head -n 99 small.log; printf 'read u'; cat long.log | tail -n 9 | tr -d "
+        "'a-z '; } >key.log");
     expect_like_scan("bytes.fusm long.log --json", "", "5 workers, 0 lost");
     expect_like_scan("bytes.fusm long.log --lines", "--inject kill:A@10", "recovered A");
     expect_like_scan("bytes.fusm wide.log --lines --count", "", "done:");
@@ -80,7 +81,7 @@ static void audits_name_the_liar(void **state)
 static void the_periodic_audit_finds_a_key_that_is_idle(void **state)
 {
     (void)state;
-    shell("printf 'read u1\\nread u2\\nread u1\\n' >idle.log");
+    expect_success("printf 'read u1\\nread u2\\nread u1\\n' >idle.log");
     struct agent agent = agent_start("keyed.fusm --audit 20 --inject corrupt:twice@2", "idle.log");
     agent_feed(&agent, strlen("read u1\nread u2\n"));
     assert_string_equal(event_text(agent_await(&agent, "wrong_state"), "role"), "twice");

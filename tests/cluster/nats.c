@@ -142,9 +142,10 @@ static void workers_build_the_agents_machines_or_are_refused(void **state)
     struct name flags;
     struct server server = start_job("", &flags);
     /* An import, a backup of the user's, and more than one message holds. */
-    shell("printf '.i 1\\n.o 1\\n1 a b 0\\n1 b a 0\\n' >flip.kiss2 && "
-          "echo 'pattern mine = /close/;' >mine.fusm && { yes '# a long comment' | head -n 70000; "
-          "echo 'import \"flip.kiss2\"; pattern closed = /close/;'; } >big.fusm");
+    expect_success(
+        "printf '.i 1\\n.o 1\\n1 a b 0\\n1 b a 0\\n' >flip.kiss2 && "
+        "echo 'pattern mine = /close/;' >mine.fusm && { yes '# a long comment' | head -n 70000; "
+        "echo 'import \"flip.kiss2\"; pattern closed = /close/;'; } >big.fusm");
     const char *source = "big.fusm --faults 1 --backup mine.fusm";
     struct agent agent = start_agent(source, &flags, "small.log");
 
@@ -206,9 +207,10 @@ static void workers_join_a_dead_agents_successor_or_give_up(void **state)
 static void passwords_and_tls_are_passed_through(void **state)
 {
     (void)state;
-    shell("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj "
-          "/CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1 -keyout key.pem -out "
-          "cert.pem");
+    expect_success(
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj "
+        "/CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1 -keyout key.pem -out "
+        "cert.pem");
     struct server server = server_start("--user ann --pass secret --tlsverify --tlscacert cert.pem "
                                         "--tlscert cert.pem --tlskey key.pem");
     const char *certificate = scratch_path("cert.pem");

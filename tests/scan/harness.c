@@ -12,33 +12,6 @@ const char *write_text(const char *name, const char *text)
     return write_scratch(name, text, strlen(text));
 }
 
-void assert_same_rows(const struct text *got, const struct text *expected)
-{
-    size_t at = 0, row = 0;
-    for (; at < MIN(got->size, expected->size) && got->bytes[at] == expected->bytes[at]; at++)
-        row = got->bytes[at] == '\n' ? at + 1 : row;
-    if (at < MAX(got->size, expected->size))
-        fail_msg("the rows differ from byte %zu on\ngot:\n%.200s\nexpected:\n%.200s", row,
-                 row < got->size ? got->bytes + row : "",
-                 row < expected->size ? expected->bytes + row : "");
-}
-
-void expect_message(const char *command, int status, const char *rows, const char *message)
-{
-    struct run_result result = run_shell("%s", command);
-    const char *said = message ? strstr(result.err.bytes, message) : NULL;
-    bool as_expected = message ? said && !strstr(said + 1, message) : result.err.size == 0;
-    if (result.status != status || !as_expected)
-        fail_msg("%s\nended with %d and said: %s", command, result.status, result.err.bytes);
-    assert_string_equal(result.out.bytes, rows);
-    run_result_free(&result);
-}
-
-void expect_rows(const char *command, int status, const char *rows)
-{
-    expect_message(command, status, rows, NULL);
-}
-
 void compile_spec(struct compiled *compiled, const char *path, struct spec_options options)
 {
     struct diag diag = {0};

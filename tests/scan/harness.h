@@ -3,20 +3,13 @@
 #define FUSM_TESTS_SCAN_HARNESS_H
 
 #include "cli/compile.h"
-#include "common/testing.h"
+#include "common/command.h"
 #include "scan/scan.h"
 #include "support/random.h"
 
 #include <string.h>
 
 const char *write_text(const char *name, const char *text);
-/* Fails at the first row that differs, and shows it. */
-void assert_same_rows(const struct text *got, const struct text *expected);
-
-/* The command ends with `status`, prints just `rows`, and says nothing on standard error. */
-void expect_rows(const char *command, int status, const char *rows);
-/* Likewise, but standard error holds `message`, once. */
-void expect_message(const char *command, int status, const char *rows, const char *message);
 
 struct compiled {
     struct compilation compilation;
