@@ -1,23 +1,18 @@
 /* Objects, linked into replay.c and run under qemu-user, against the interpreter: NEON on AArch64,
  * and one x86-64 object on processors with and without AVX2. */
+#include "common/command.h"
 #include "digest.h"
 #include "harness.h"
 #include "samples.h"
 #include "texts.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 struct platform {
-    const char *triple, *compiler;
+    const char *triple, *compiler, *emulator;
     const char *runners[4]; /* null ends them */
 };
-
-static void run_quietly(struct run_result result)
-{
-    if (result.status != 0)
-        fail_msg("status %d: %s", result.status, result.err.bytes);
-    run_result_free(&result);
-}
 
 static struct text expected_digests(const struct subject *subject, const struct text *text,
                                     const end_vec *cuts)
@@ -49,7 +44,7 @@ static void link_subject(const struct subject *subject, const struct platform *p
     assert_true(backend_emit(&input, BACKEND_OBJECT, &object, &(struct diag){.stream = stderr}));
     write_scratch("subject.o", object.bytes, object.size);
     text_free(&object);
-    run_quietly(run_shell("%s -static -o replay rest.o subject.o", platform->compiler));
+    expect_success("$CC -static -o replay rest.o subject.o");
 }
 
 static void try_sample(const struct sample *sample, const struct platform *platform)
@@ -83,17 +78,12 @@ static void try_sample(const struct sample *sample, const struct platform *platf
 
 static void try_platform(const struct platform *platform, size_t step)
 {
-    struct run_result tools =
-        run_shell("command -v %s && %s --version", platform->compiler, platform->runners[0]);
-    int status = tools.status;
-    run_result_free(&tools);
-    if (status != 0) {
-        print_message("skipped: it needs %s and qemu-user\n", platform->compiler);
-        skip();
-    }
-    run_quietly(run_shell("%s -O1 -D_GNU_SOURCE -r -o rest.o -I'%s' '%s' '%s'/*.c",
-                          platform->compiler, source_path("runtime"),
-                          source_path("tests/backend/replay.c"), source_path("runtime")));
+    need_programs(platform->compiler);
+    need_programs(platform->emulator);
+    setenv("CC", platform->compiler, 1);
+    setenv("SOURCE", source_path("."), 1);
+    expect_success("$CC -O1 -D_GNU_SOURCE -r -o rest.o -I\"$SOURCE/runtime\" "
+                   "\"$SOURCE/tests/backend/replay.c\" \"$SOURCE\"/runtime/*.c");
     for (size_t i = 0; i < sample_count; i += step)
         try_sample(&samples[i], platform);
 }
@@ -101,8 +91,10 @@ static void try_platform(const struct platform *platform, size_t step)
 static void aarch64_agrees_with_the_interpreter(void **state)
 {
     (void)state;
-    try_platform(&(struct platform){"aarch64-linux-gnu", "aarch64-linux-gnu-gcc", {"qemu-aarch64"}},
-                 1);
+    try_platform(
+        &(struct platform){
+            "aarch64-linux-gnu", "aarch64-linux-gnu-gcc", "qemu-aarch64", {"qemu-aarch64"}},
+        1);
 }
 
 static void one_object_runs_on_any_x86_64(void **state)
@@ -110,6 +102,7 @@ static void one_object_runs_on_any_x86_64(void **state)
     (void)state;
     try_platform(&(struct platform){"x86_64-linux-gnu",
                                     "x86_64-linux-gnu-gcc",
+                                    "qemu-x86_64",
                                     {"qemu-x86_64 -cpu qemu64", "qemu-x86_64 -cpu Haswell",
 #ifdef __x86_64__
                                      "env"

@@ -6,7 +6,8 @@ endif()
 add_library(fusm_user STATIC user.c)
 target_link_libraries(fusm_user PUBLIC fusm_testing)
 target_compile_definitions(fusm_user PRIVATE FUSM_GENERATOR="${CMAKE_GENERATOR}"
-    FUSM_BUILD_DIR="${PROJECT_BINARY_DIR}" FUSM_LIBDIR="${CMAKE_INSTALL_LIBDIR}")
+    FUSM_BUILD_DIR="${PROJECT_BINARY_DIR}" FUSM_LIBDIR="${CMAKE_INSTALL_LIBDIR}"
+    FUSM_LLVM_DIR="${LLVM_DIR}" FUSM_LLVM_MAJOR="${FUSM_LLVM_MAJOR}")
 fusm_strict(fusm_user)
 
 # These test other builds and what is delivered, to which the sanitizers add nothing.

@@ -47,7 +47,7 @@ static void it_depends_on_every_library_that_the_compiler_loads(void **state)
     unpack();
     expect_success(
         "dpkg-deb --field fusm.deb Depends | tr , '\\n' | awk '{ print $1 }' | sort >depends && "
-        "grep -x libllvm19 depends");
+        "grep -x libllvm$LLVM_MAJOR depends");
     expect_output("readelf -d root/usr/bin/fusm | sed -n 's/.*NEEDED.*\\[\\(.*\\)\\]/\\1/p' | "
                   "while read -r library; do "
                   "    xargs -I @ dpkg-query --listfiles @:$(dpkg --print-architecture) <depends | "

@@ -13,7 +13,8 @@ static void a_project_fetches_fusm_and_builds_its_matchers(void **state)
     copy_app("app");
     /* Without optimisation, the compiler builds in a third of the time. */
     expect_success("cmake -S app -B app/build -G Ninja -DCMAKE_BUILD_TYPE=None "
-                   "\"-DFUSM_URL=file://$PWD/fusm\" && cmake --build app/build --parallel 2");
+                   "\"-DFUSM_URL=file://$PWD/fusm\" \"-DLLVM_DIR=$LLVM_DIR\" && "
+                   "cmake --build app/build --parallel 2");
     expect_output("app/build/app", app_output);
     expect_output("grep -c '_deps/fusm-build/bin/fusm build' app/build/build.ninja", "2\n");
 

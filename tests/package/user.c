@@ -20,6 +20,8 @@ int user_set_up(void **state)
     setenv("LC_ALL", "C", 1);
     setenv("SOURCE", source_path("."), 1);
     setenv("BUILD", FUSM_BUILD_DIR, 1);
+    setenv("LLVM_DIR", FUSM_LLVM_DIR, 1);
+    setenv("LLVM_MAJOR", FUSM_LLVM_MAJOR, 1);
     return 0;
 }
 

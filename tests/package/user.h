@@ -1,5 +1,6 @@
 /* Tests that do what a user does: install fusm, and run commands on projects outside the checkout.
- * Commands run in the scratch folder, where $SOURCE is the checkout and $BUILD its build folder. */
+ * Commands run in the scratch folder, where $SOURCE is the checkout and $BUILD its build folder.
+ * $LLVM_DIR and $LLVM_MAJOR say which LLVM that build uses. */
 #ifndef FUSM_TESTS_PACKAGE_USER_H
 #define FUSM_TESTS_PACKAGE_USER_H
 

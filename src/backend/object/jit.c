@@ -4,6 +4,7 @@
 #include <fusm_object.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
+#include <llvm/Config/llvm-config.h>
 
 struct backend_jit {
     LLVMOrcLLJITRef orc;
@@ -31,11 +32,24 @@ static bool start(struct backend_jit *jit, struct target *target, struct diag *d
            define_abi(jit->orc, diag);
 }
 
+/* The result owns the context. LLVM 21 turned round which of the two is made first. */
+static LLVMOrcThreadSafeContextRef new_shared_context(LLVMContextRef *context)
+{
+#if LLVM_VERSION_MAJOR >= 21
+    *context = LLVMContextCreate();
+    return LLVMOrcCreateNewThreadSafeContextFromLLVMContext(*context);
+#else
+    LLVMOrcThreadSafeContextRef shared = LLVMOrcCreateNewThreadSafeContext();
+    *context = LLVMOrcThreadSafeContextGetContext(shared);
+    return shared;
+#endif
+}
+
 static bool load(struct backend_jit *jit, const struct backend_input *input, struct target *target,
                  unsigned entries, struct diag *diag)
 {
-    LLVMOrcThreadSafeContextRef shared = LLVMOrcCreateNewThreadSafeContext();
-    LLVMContextRef context = LLVMOrcThreadSafeContextGetContext(shared);
+    LLVMContextRef context = NULL;
+    LLVMOrcThreadSafeContextRef shared = new_shared_context(&context);
     LLVMContextSetDiscardValueNames(context, true);
     LLVMModuleRef module = module_build(context, input, target, entries, diag);
     bool ok = module && start(jit, target, diag);
