@@ -6,13 +6,6 @@
 /* Streams start here, so that offsets soon need more than 32 bits. */
 #define FIRST_OFFSET UINT64_C(0xfffffff0)
 
-#ifdef __x86_64__
-const char *const subject_cpus[] = {"avx512", "avx2", "baseline", "portable"};
-#else
-const char *const subject_cpus[] = {"baseline", "portable"};
-#endif
-const size_t subject_cpu_count = COUNT_OF(subject_cpus);
-
 void subject_fuse(struct subject *subject, const struct fusion_options *options)
 {
     struct spec *spec = &subject->spec;
@@ -59,31 +52,36 @@ struct backend_input subject_input(const struct subject *subject, const char *cp
     return (struct backend_input){&subject->spec, &subject->fusion, "subject", NULL, cpu};
 }
 
-static bool cpu_runs(const char *cpu)
+bool cpu_runs(const char *cpu)
 {
 #ifdef __x86_64__
     if (cpu && strcmp(cpu, "avx512") == 0)
         return __builtin_cpu_supports("avx512vbmi");
     if (cpu && strcmp(cpu, "avx2") == 0)
         return __builtin_cpu_supports("avx2");
-#endif
-    (void)cpu;
     return true;
+#else
+    return !cpu || strncmp(cpu, "avx", 3) != 0;
+#endif
 }
 
-bool subject_jit(struct subject *subject, const char *cpu)
+void need_cpu(const char *cpu)
 {
     if (!cpu_runs(cpu)) {
         print_message("skipped: this CPU cannot run %s code\n", cpu);
-        return false;
+        skip();
     }
+}
+
+void subject_jit(struct subject *subject, const char *cpu)
+{
+    assert_true(cpu_runs(cpu));
     backend_jit_free(subject->jit);
     struct backend_input input = subject_input(subject, cpu);
     subject->jit =
         backend_jit(&input, BACKEND_FEED | BACKEND_FEED_ONE, &(struct diag){.stream = stderr});
     assert_non_null(subject->jit);
     subject->matcher = backend_jit_matcher(subject->jit);
-    return true;
 }
 
 void subject_free(struct subject *subject)

@@ -19,16 +19,26 @@ struct subject subject_of(const char *spec_text);
 /* Fuses the primaries again, with these options. */
 void subject_fuse(struct subject *subject, const struct fusion_options *options);
 struct backend_input subject_input(const struct subject *subject, const char *cpu);
-/* False if this CPU cannot run the code. */
-bool subject_jit(struct subject *subject, const char *cpu);
+/* This CPU must be able to run the code; see need_cpu. */
+void subject_jit(struct subject *subject, const char *cpu);
 void subject_free(struct subject *subject);
 
 size_t subject_machines(const struct subject *subject);
 const struct dfsm *subject_machine(const struct subject *subject, size_t machine);
 
-/* The values of --cpu that give each variant of the kernels on this kind of machine. */
-extern const char *const subject_cpus[];
-extern const size_t subject_cpu_count;
+/* Whether this CPU runs the code for that value of --cpu. */
+bool cpu_runs(const char *cpu);
+/* Skips the running test, and says so, unless it does. */
+void need_cpu(const char *cpu);
+
+/* A test for each variant of the kernels, whose state is the value of --cpu. */
+#define TEST_FOR_CPU(test, cpu)                                                                    \
+    {                                                                                              \
+        .name = #test "/" cpu, .test_func = (test), .initial_state = (void *)(cpu)                 \
+    }
+#define TEST_FOR_EACH_CPU(test)                                                                    \
+    TEST_FOR_CPU(test, "avx512"), TEST_FOR_CPU(test, "avx2"), TEST_FOR_CPU(test, "baseline"),      \
+        TEST_FOR_CPU(test, "portable")
 
 /* A fusm_on_match whose `user` is an array of end_vec, by primary. */
 int collect_end(void *user, size_t primary, uint64_t end);

@@ -1,4 +1,4 @@
-/* Every kernel, in each variant that this CPU can run, against the interpreter. */
+/* Every kernel, in each variant, against the interpreter. */
 #include "fenced.h"
 #include "harness.h"
 #include "samples.h"
@@ -33,17 +33,17 @@ static void each_sample_gets_its_kernel(void **state)
 
 static void each_variant_agrees_with_the_interpreter(void **state)
 {
-    (void)state;
+    const char *cpu = *state;
+    need_cpu(cpu);
     for (size_t i = 0; i < sample_count; i++) {
         struct random random = {i};
         struct text source = sample_text(&samples[i]);
         struct subject subject = subject_of(source.bytes);
         /* Where several passes share a long buffer, it is cut into slices of 128 KiB. */
         struct text text = text_for_spec(&subject.spec, samples[i].words ? 60000 : 300000, &random);
-        for (size_t cpu = 0; cpu < subject_cpu_count; cpu++)
-            if (subject_jit(&subject, subject_cpus[cpu]) &&
-                subject_compare(&subject, &text, &random) == 0)
-                assert_string_equal(samples[i].kernel, "skip");
+        subject_jit(&subject, cpu);
+        if (subject_compare(&subject, &text, &random) == 0)
+            assert_string_equal(samples[i].kernel, "skip");
         text_free(&text);
         subject_free(&subject);
         text_free(&source);
@@ -74,7 +74,8 @@ static void a_list_of_words_in_one_pattern_is_hashed(void **state)
 /* Each length up to a few vectors, with the match at each place in it, and against both fences. */
 static void a_match_is_found_wherever_it_lies(void **state)
 {
-    (void)state;
+    const char *cpu = *state;
+    need_cpu(cpu);
     static const char word[] = "jackdawsphinx";
     for (size_t i = 0; i < 3; i++) {
         static const struct sample crowds[] = {{"", "pattern it = \"jackdawsphinx\";", 0, 0},
@@ -84,21 +85,18 @@ static void a_match_is_found_wherever_it_lies(void **state)
         struct subject subject = subject_of(source.bytes);
         fusm_state *states = NEW(fusm_state, subject_machines(&subject));
         end_vec *ends = NEW(end_vec, subject_machines(&subject));
-        for (size_t cpu = 0; cpu < subject_cpu_count; cpu++) {
-            if (!subject_jit(&subject, subject_cpus[cpu]))
-                continue;
-            for (size_t size = strlen(word); size < 220; size++)
-                for (size_t end = strlen(word); end <= size; end++) {
-                    char text[220];
-                    memset(text, '~', size);
-                    memcpy(text + end - strlen(word), word, sizeof word - 1);
-                    fusm_reset(subject.matcher, states);
-                    const void *data = fenced_copy(text, size, (size + end) % 2 == 0);
-                    fusm_feed(subject.matcher, states, 0, data, size, collect_end, ends);
-                    assert_int_equal(ends[0].count, 1);
-                    assert_int_equal(vec_pop(&ends[0]), end);
-                }
-        }
+        subject_jit(&subject, cpu);
+        for (size_t size = strlen(word); size < 220; size++)
+            for (size_t end = strlen(word); end <= size; end++) {
+                char text[220];
+                memset(text, '~', size);
+                memcpy(text + end - strlen(word), word, sizeof word - 1);
+                fusm_reset(subject.matcher, states);
+                const void *data = fenced_copy(text, size, (size + end) % 2 == 0);
+                fusm_feed(subject.matcher, states, 0, data, size, collect_end, ends);
+                assert_int_equal(ends[0].count, 1);
+                assert_int_equal(vec_pop(&ends[0]), end);
+            }
         vec_free(&ends[0]);
         free(ends);
         free(states);
@@ -111,9 +109,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_sample_gets_its_kernel),
-        cmocka_unit_test(each_variant_agrees_with_the_interpreter),
+        TEST_FOR_EACH_CPU(each_variant_agrees_with_the_interpreter),
         cmocka_unit_test(a_list_of_words_in_one_pattern_is_hashed),
-        cmocka_unit_test(a_match_is_found_wherever_it_lies),
+        TEST_FOR_EACH_CPU(a_match_is_found_wherever_it_lies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -83,6 +83,17 @@ static struct text random_spec(struct random *random)
     return out;
 }
 
+/* Mostly the widest variant. The next that this CPU runs stands in for one that it does not. */
+static const char *random_cpu(struct random *random)
+{
+    static const char *const cpus[] = {"avx512", "avx2", "baseline", "portable"};
+    size_t index = random_below(random, 2);
+    index *= random_below(random, COUNT_OF(cpus));
+    while (!cpu_runs(cpus[index]))
+        index++;
+    return cpus[index];
+}
+
 static void compiled_specs_agree_with_the_interpreter(void **state)
 {
     (void)state;
@@ -92,12 +103,11 @@ static void compiled_specs_agree_with_the_interpreter(void **state)
         struct text source = random_spec(&random);
         struct subject subject;
         bool lines = random_below(&random, 5) == 0;
-        const char *cpu = subject_cpus[random_below(&random, 2) *
-                                       random_below(&random, (uint32_t)subject_cpu_count)];
+        const char *cpu = random_cpu(&random);
         if (seed_count == 1)
             print_message("%s%s\n%s", cpu, lines ? ", lines" : "", source.bytes);
-        if (subject_try(&subject, source.bytes, lines) &&
-            (subject_jit(&subject, cpu) || subject_jit(&subject, NULL))) {
+        if (subject_try(&subject, source.bytes, lines)) {
+            subject_jit(&subject, cpu);
             print_message("seed %llu\n", (unsigned long long)seed);
             struct text text = text_for_spec(&subject.spec, 100000, &random);
             matches += subject_compare(&subject, &text, &random);
