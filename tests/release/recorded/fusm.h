@@ -1,0 +1,151 @@
+/* fusm: matchers whose state survives faults.
+ *
+ * `fusm build` writes an object that defines a matcher, and a header that declares it. These
+ * functions run it. They allocate nothing and keep nothing: the caller owns the states, which are
+ * plain integers that it may store or send anywhere. */
+#ifndef FUSM_H
+#define FUSM_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Constant, and safe to share between threads. */
+typedef struct fusm_matcher fusm_matcher;
+
+/* The state of one machine. 0 is the start state. */
+typedef uint32_t fusm_state;
+
+/* The caller's mark for the state of a crashed machine. */
+#define FUSM_LOST UINT32_MAX
+
+typedef enum {
+    FUSM_OK,
+    FUSM_STOPPED,       /* a callback asked to stop */
+    FUSM_FAULTY,        /* a state is lost or wrong */
+    FUSM_UNRECOVERABLE, /* there are more faults than can be corrected */
+    FUSM_INVALID        /* an argument is wrong */
+} fusm_status;
+
+/* A match of `primary` ends just before stream offset `end`. Return non-zero to stop. */
+typedef int fusm_on_match(void *user, size_t primary, uint64_t end);
+
+/* ---- What a matcher holds ---- */
+
+size_t fusm_primaries(const fusm_matcher *m);
+/* The length of states[]: primaries, then backups. */
+size_t fusm_machines(const fusm_matcher *m);
+unsigned fusm_faults(const fusm_matcher *m);
+/* Null if there is no such machine. */
+const char *fusm_name(const fusm_matcher *m, size_t machine);
+/* 0 if there is no such machine. */
+uint32_t fusm_state_count(const fusm_matcher *m, size_t machine);
+/* Machines with the same worker may live, and fail, together: that counts as one fault. Workers
+ * are numbered from 0, and primary i is worker i. SIZE_MAX if there is no such machine. */
+size_t fusm_worker(const fusm_matcher *m, size_t machine);
+size_t fusm_workers(const fusm_matcher *m);
+
+/* ---- All machines in one process ---- */
+
+void fusm_reset(const fusm_matcher *m, fusm_state *states);
+
+/* Scans `size` bytes; `offset` is the stream position of the first. Each primary's reports come in
+ * order, and different primaries may interleave. `on_match` may be null. The states change only on
+ * FUSM_OK: after FUSM_FAULTY nothing was reported, and after FUSM_STOPPED the same call can be made
+ * again. */
+fusm_status fusm_feed(const fusm_matcher *m, fusm_state *states, uint64_t offset, const void *data,
+                      size_t size, fusm_on_match *on_match, void *user);
+
+/* Reports the matches that needed the end of the stream, which is at `offset`. The states stay as
+ * they are. */
+fusm_status fusm_finish(const fusm_matcher *m, fusm_state *states, uint64_t offset,
+                        fusm_on_match *on_match, void *user);
+
+/* ---- One machine on its own, wherever it lives. A backup never reports. ---- */
+
+fusm_status fusm_feed_one(const fusm_matcher *m, size_t machine, fusm_state *state, uint64_t offset,
+                          const void *data, size_t size, fusm_on_match *on_match, void *user);
+fusm_status fusm_finish_one(const fusm_matcher *m, size_t machine, fusm_state *state,
+                            uint64_t offset, fusm_on_match *on_match, void *user);
+
+/* ---- Faults ---- */
+
+/* FUSM_OK or FUSM_FAULTY. Any f or fewer lost or wrong states are noticed. */
+fusm_status fusm_check(const fusm_matcher *m, const fusm_state *states);
+
+/* Repairs c lost and l wrong states whenever c + 2l <= f. An out-of-range state counts as lost.
+ * FUSM_OK, or FUSM_UNRECOVERABLE with nothing changed. */
+fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states);
+
+/* fusm_check and fusm_recover over `count` state vectors that lie end to end, one for each key.
+ * Each returns how many of the vectors are (still) faulty and, unless `results` is null, stores
+ * every vector's status there. */
+size_t fusm_check_many(const fusm_matcher *m, const fusm_state *states, size_t count,
+                       fusm_status *results);
+size_t fusm_recover_many(const fusm_matcher *m, fusm_state *states, size_t count,
+                         fusm_status *results);
+
+/* ---- Stored states ---- */
+
+/* The number of bytes that fusm_save writes. */
+size_t fusm_save_size(const fusm_matcher *m);
+
+/* Writes the states and the stream offset in a portable, checksummed form. FUSM_FAULTY if the
+ * states fail fusm_check; FUSM_INVALID if `size` is too small. */
+fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t offset,
+                      void *buffer, size_t size);
+
+/* Reads what fusm_save wrote for any matcher with the same primaries, whatever its backups.
+ * FUSM_INVALID, with nothing changed, for other primaries or damaged bytes. `offset` may be null.
+ */
+fusm_status fusm_load(const fusm_matcher *m, fusm_state *states, uint64_t *offset,
+                      const void *buffer, size_t size);
+
+/* ---- Events and spans ---- */
+
+/* The number of events that the spec declares. If there are any, the machines read events and not
+ * text: feed event k as the byte k. */
+size_t fusm_events(const fusm_matcher *m);
+/* Null if there is no such event. */
+const char *fusm_event_name(const fusm_matcher *m, size_t event);
+
+/* The bytes from `start` up to, and without, `end`. */
+typedef struct {
+    size_t start, end;
+} fusm_span;
+
+#define FUSM_NO_EVENT SIZE_MAX
+
+/* The first event whose regex matches a line, or FUSM_NO_EVENT if none does or the line lacks the
+ * spec's key. The line ends at its first LF or CRLF, if it has one. Unless `key` is null, it gets
+ * the key's leftmost-longest match, which is empty in a spec without `key`. */
+size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_span *key);
+
+/* Both spans count from the start of the text, and `line` leaves out the LF or CRLF. Return
+ * non-zero to stop. */
+typedef int fusm_on_event(void *user, size_t event, fusm_span line, fusm_span key);
+
+/* Calls `on_event`, in order, for each line of the text that fusm_classify gives an event. The last
+ * line needs no LF. It is much faster than a call for each line, and takes 20 KiB of stack.
+ * FUSM_OK, FUSM_STOPPED, or FUSM_INVALID if the spec has no events. */
+fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t size,
+                                fusm_on_event *on_event, void *user);
+
+/* Return non-zero to stop. */
+typedef int fusm_on_span(void *user, size_t primary, fusm_span span);
+
+/* Calls `on_span` for each non-empty leftmost-longest match of a pattern in a line, from left to
+ * right and without overlap, as grep -o does. The line has no terminator: `^` and `$` hold at its
+ * ends. FUSM_OK, FUSM_STOPPED, or FUSM_INVALID unless the primary is a pattern over bytes that was
+ * built with --spans. */
+fusm_status fusm_each_span(const fusm_matcher *m, size_t primary, const void *line, size_t size,
+                           fusm_on_span *on_span, void *user);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
