@@ -10,6 +10,9 @@ target_compile_definitions(fusm_user PRIVATE FUSM_GENERATOR="${CMAKE_GENERATOR}"
     FUSM_LLVM_DIR="${LLVM_DIR}" FUSM_LLVM_MAJOR="${FUSM_LLVM_MAJOR}")
 fusm_strict(fusm_user)
 
+# It runs the code that this build's LLVM generates for other machines.
+fusm_test(package_cross SOURCES cross.c LIBRARIES fusm_user)
+
 # These test other builds and what is delivered, to which the sanitizers add nothing.
 if(FUSM_SANITIZE)
     return()
@@ -21,7 +24,7 @@ fusm_add_matcher(fusm_package_app app/words.fusm)
 fusm_add_matcher(fusm_package_app app/devices.fusm)
 fusm_strict(fusm_package_app)
 
-foreach(name fetched deb installed linking cross help)
+foreach(name fetched deb installed linking configuring help)
     fusm_test(package_${name} SOURCES ${name}.c LIBRARIES fusm_user)
 endforeach()
 # It builds the compiler again, so it starts first.
