@@ -106,7 +106,7 @@ static void every_link_leads_to_a_file_and_a_heading(void **state)
 {
     (void)state;
     expect_output(
-        "cd \"$SOURCE\" && for page in README.md docs/*.md; do\n"
+        "cd \"$SOURCE\" && for page in *.md docs/*.md; do\n"
         "  sed '/^```/,/^```/d; s/`[^`]*`//g' $page | grep -o ']([^):]*)' | tr -d '])(' |\n"
         "  while IFS='#' read -r file anchor; do\n"
         "    target=$(dirname $page)/${file:-$(basename $page)}\n"

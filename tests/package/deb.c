@@ -33,6 +33,7 @@ static void it_holds_the_compiler_the_runtime_and_the_manual(void **state)
         "./lib/pkgconfig/fusm-shared.pc\n"
         "./lib/pkgconfig/fusm.pc\n"
         "./share/bash-completion/completions/fusm\n"
+        "./share/doc/fusm/CONTRIBUTING.md\n"
         "./share/doc/fusm/README.md\n"
         "./share/man/man1/fusm.1\n");
     expect_success(
