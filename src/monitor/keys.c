@@ -3,6 +3,7 @@
  * in order. Removal shifts slots back, and dead entries are squeezed out once they are a third. */
 #include "monitor/keys.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/random.h>
@@ -107,6 +108,7 @@ bool key_check_size(size_t size, const char *file, uint64_t line, struct diag *d
 
 struct key key_of(const struct key_table *table, const char *bytes, size_t size)
 {
+    assert(size <= KEY_MAX_SIZE);
     struct key key = {size > 0 ? bytes : "", size, 0};
     key.hash = (uint32_t)(XXH3_64bits_withSeed(key.bytes, size, table->seed) >> 32);
     __builtin_prefetch(&table->slots[home_of(table, key.hash)]);
@@ -191,6 +193,7 @@ static void squeeze(struct key_table *table)
         memmove(table->entries.items + kept, table->entries.items + entry.next - size, size);
         kept += size;
     }
+    assert(kept + table->dead_bytes == table->entries.count);
     table->entries.count = kept;
     table->entries.capacity = MIN(table->entries.capacity, kept + kept / 2 + 2 * LEAST_DEAD_BYTES);
     table->entries.items = alloc_resize(table->entries.items, table->entries.capacity, 1);

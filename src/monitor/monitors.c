@@ -5,6 +5,7 @@
 
 #include "support/bits.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* For the steps of all segments together. */
@@ -15,24 +16,24 @@ static size_t segment_of(const struct guard *guard, size_t machine)
     return guard->segments ? guard->segments[machine] : 0;
 }
 
-/* Gives each segment its primaries and its bytes, and each machine its bits. Returns a value's
- * size.
- */
-static size_t lay_out(struct monitors *monitors)
+/* Gives each segment its primaries and its bytes, and each machine its cell. */
+static void lay_out(struct monitors *monitors)
 {
     const struct guard *guard = monitors->guard;
     size_t *bits = NEW(size_t, monitors->segment_count), size = 0;
-    for (size_t i = 0; i < monitors->machines; i++) {
+    for (uint32_t i = 0; i < fusm_machines(guard->matcher); i++) {
         size_t segment = segment_of(guard, i);
-        monitors->fields[i] =
-            (struct packed_state){bits[segment], bits_for(fusm_state_count(guard->matcher, i))};
-        bits[segment] += monitors->fields[i].width;
+        assert(segment < monitors->segment_count);
+        struct cell cell = {i, bits_for(fusm_state_count(guard->matcher, i)), bits[segment]};
+        vec_push(&monitors->layout.cells, cell);
+        bits[segment] += cell.width;
         if (i < fusm_primaries(guard->matcher))
             monitors->segments[segment].end = i + 1;
     }
     for (size_t i = 0; i < monitors->segment_count; i++) {
         struct monitor_segment *segment = &monitors->segments[i];
         segment->first = i > 0 ? segment[-1].end : 0;
+        assert(segment->first < segment->end);
         segment->at = size;
         segment->size = (bits[i] + 7) / 8;
         segment->memo =
@@ -40,28 +41,27 @@ static size_t lay_out(struct monitors *monitors)
                      MOST_STEP_BYTES / monitors->segment_count);
         size += segment->size;
     }
-    for (size_t i = 0; i < monitors->machines; i++)
-        monitors->fields[i].at += 8 * monitors->segments[segment_of(guard, i)].at;
+    vec_each (cell, &monitors->layout.cells)
+        cell->at += 8 * monitors->segments[segment_of(guard, cell->machine)].at;
     free(bits);
-    return MAX(size, 1);
+    monitors->layout.size = MAX(size, 1);
 }
 
 void monitors_init(struct monitors *monitors, struct guard *guard, size_t max_keys)
 {
-    size_t machines = fusm_machines(guard->matcher), primaries = fusm_primaries(guard->matcher);
+    size_t primaries = fusm_primaries(guard->matcher);
     size_t segment_count = segment_of(guard, primaries - 1) + 1;
     *monitors = (struct monitors){.guard = guard,
-                                  .machines = machines,
-                                  .fields = NEW(struct packed_state, machines),
                                   .segments = NEW(struct monitor_segment, segment_count),
                                   .segment_count = segment_count,
-                                  .states = NEW(fusm_state, machines),
+                                  .states = NEW(fusm_state, fusm_machines(guard->matcher)),
                                   .reports = NEW(uint8_t, (primaries + 7) / 8)};
-    size_t value_size = lay_out(monitors);
-    monitors->keys = key_table_new(value_size, max_keys);
-    monitors->start = NEW(uint8_t, value_size);
-    monitors->before = NEW(uint8_t, value_size);
-    monitors->after = NEW(uint8_t, value_size);
+    lay_out(monitors);
+    size_t row_size = monitors->layout.size;
+    monitors->keys = key_table_new(row_size, max_keys);
+    monitors->start = NEW(uint8_t, row_size);
+    monitors->before = NEW(uint8_t, row_size);
+    monitors->after = NEW(uint8_t, row_size);
 }
 
 void monitors_free(struct monitors *monitors)
@@ -69,7 +69,7 @@ void monitors_free(struct monitors *monitors)
     key_table_free(&monitors->keys);
     for (size_t i = 0; i < monitors->segment_count; i++)
         memo_free(&monitors->segments[i].memo);
-    free(monitors->fields);
+    vec_free(&monitors->layout.cells);
     free(monitors->segments);
     free(monitors->states);
     free(monitors->start);
@@ -79,29 +79,10 @@ void monitors_free(struct monitors *monitors)
     *monitors = (struct monitors){0};
 }
 
-/* ---- Values ---- */
-
-fusm_state *monitors_unpack(struct monitors *monitors, const void *value)
+fusm_state *monitors_unpack(struct monitors *monitors, const void *row)
 {
-    for (size_t i = 0; i < monitors->machines; i++) {
-        struct packed_state field = monitors->fields[i];
-        uint64_t bits = 0;
-        for (size_t byte = (field.at + field.width + 7) / 8; byte-- > field.at / 8;)
-            bits = bits << 8 | ((const uint8_t *)value)[byte];
-        monitors->states[i] =
-            (fusm_state)(bits >> field.at % 8 & ((UINT64_C(1) << field.width) - 1));
-    }
+    row_unpack(&monitors->layout, row, monitors->states);
     return guard_states(monitors->guard, monitors->states) ? monitors->states : NULL;
-}
-
-void monitors_pack(const struct monitors *monitors, const fusm_state *states, uint8_t *value)
-{
-    memset(value, 0, monitors->keys.value_size);
-    for (size_t i = 0; i < monitors->machines; i++) {
-        size_t at = monitors->fields[i].at;
-        for (uint64_t bits = (uint64_t)states[i] << at % 8; bits != 0; bits >>= 8, at += 8)
-            value[at / 8] |= (uint8_t)bits;
-    }
 }
 
 /* ---- Steps. Both ways to take one fill `after` and `reports`. ---- */
@@ -124,16 +105,15 @@ static void note_step(const struct monitors *monitors, struct monitor_segment *s
 }
 
 /* Runs the matcher, and notes the step under the states as they are after any repair. */
-static bool take_step(struct monitors *monitors, const uint8_t *value, uint8_t event)
+static bool take_step(struct monitors *monitors, const uint8_t *row, uint8_t event)
 {
-    fusm_state *states = monitors_unpack(monitors, value);
-    if (!states)
+    const fusm_matcher *matcher = monitors->guard->matcher;
+    struct stepper stepper = {matcher, &monitors->layout, monitors->guard, monitors->states};
+    memcpy(monitors->before, row, monitors->layout.size);
+    memset(monitors->reports, 0, (fusm_primaries(matcher) + 7) / 8);
+    if (!row_step(&stepper, monitors->before, monitors->after, &event, 1, set_bit,
+                  monitors->reports))
         return false;
-    memset(monitors->reports, 0, (fusm_primaries(monitors->guard->matcher) + 7) / 8);
-    monitors_pack(monitors, states, monitors->before);
-    if (guard_feed(monitors->guard, states, 0, &event, 1, set_bit, monitors->reports) != FUSM_OK)
-        return false;
-    monitors_pack(monitors, states, monitors->after);
     for (struct monitor_segment *segment = monitors->segments;
          segment < monitors->segments + monitors->segment_count; segment++)
         if (!memo_find(&segment->memo, monitors->before + segment->at, event))
@@ -141,11 +121,11 @@ static bool take_step(struct monitors *monitors, const uint8_t *value, uint8_t e
     return true;
 }
 
-static bool recall_step(struct monitors *monitors, const uint8_t *value, uint8_t event)
+static bool recall_step(struct monitors *monitors, const uint8_t *row, uint8_t event)
 {
     for (struct monitor_segment *segment = monitors->segments;
          segment < monitors->segments + monitors->segment_count; segment++) {
-        const uint8_t *result = memo_find(&segment->memo, value + segment->at, event);
+        const uint8_t *result = memo_find(&segment->memo, row + segment->at, event);
         if (!result)
             return false;
         memcpy(monitors->after + segment->at, result, segment->size);
@@ -161,8 +141,8 @@ static bool recall_step(struct monitors *monitors, const uint8_t *value, uint8_t
 const uint8_t *monitors_step(struct monitors *monitors, struct key key, uint8_t event, bool keep)
 {
     uint8_t *stored = key_get(&monitors->keys, key);
-    const uint8_t *value = stored ? stored : monitors->start;
-    if (!recall_step(monitors, value, event) && !take_step(monitors, value, event))
+    const uint8_t *row = stored ? stored : monitors->start;
+    if (!recall_step(monitors, row, event) && !take_step(monitors, row, event))
         return NULL;
     if (keep && !key_replace(&monitors->keys, key, stored, monitors->after, monitors->guard->diag))
         return NULL;

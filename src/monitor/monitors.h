@@ -2,33 +2,27 @@
 #ifndef FUSM_MONITOR_MONITORS_H
 #define FUSM_MONITOR_MONITORS_H
 
-#include "monitor/guard.h"
 #include "monitor/keys.h"
 #include "monitor/memo.h"
-
-/* A machine's bits in a value. */
-struct packed_state {
-    size_t at;
-    unsigned width;
-};
+#include "monitor/step.h"
 
 /* The machines that have one number in the guard's `segments`. */
 struct monitor_segment {
     size_t first, end; /* its primaries */
-    size_t at, size;   /* its bytes in a value */
+    size_t at, size;   /* its bytes in a row */
     /* A result is those bytes after the step, and then its bytes of the reports. */
     struct memo memo;
 };
 
 struct monitors {
     struct guard *guard;
-    struct key_table keys; /* each value is all the states, packed into bits, segment by segment */
-    size_t machines, segment_count;
-    struct packed_state *fields; /* by machine */
+    struct key_table keys; /* each value is a row of all machines, segment by segment */
+    struct row_layout layout;
+    size_t segment_count;
     struct monitor_segment *segments;
     fusm_state *states; /* the states last unpacked */
-    uint8_t *start;     /* the value of zeros */
-    /* Of the last step: two values, and a bit for each primary. */
+    uint8_t *start;     /* the row of zeros */
+    /* Of the last step: two rows, and a bit for each primary. */
     uint8_t *before, *after, *reports;
 };
 
@@ -39,10 +33,8 @@ void monitors_free(struct monitors *monitors);
  * each primary, bit p % 8 of byte p / 8, valid until the next call; null on failure. */
 const uint8_t *monitors_step(struct monitors *monitors, struct key key, uint8_t event, bool keep);
 
-/* The states in a value, checked and if need be repaired, valid until the next call; null if they
+/* The states in a row, checked and if need be repaired, valid until the next call; null if they
  * cannot be repaired. */
-fusm_state *monitors_unpack(struct monitors *monitors, const void *value);
-/* The states are in range. */
-void monitors_pack(const struct monitors *monitors, const fusm_state *states, uint8_t *value);
+fusm_state *monitors_unpack(struct monitors *monitors, const void *row);
 
 #endif

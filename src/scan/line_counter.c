@@ -3,6 +3,7 @@
 
 #include "support/alloc.h"
 
+#include <assert.h>
 #include <string.h>
 
 typedef uint8_t byte_lanes __attribute__((vector_size(16)));
@@ -30,6 +31,7 @@ static uint64_t count_line_feeds(const char *bytes, size_t size)
 
 uint64_t line_number(struct line_counter *counter, const struct block *block, size_t at)
 {
+    assert(counter->at <= at && at <= block->size);
     counter->line_feeds += count_line_feeds(block->bytes + counter->at, at - counter->at);
     counter->at = at;
     return counter->line_feeds + 1;

@@ -141,7 +141,7 @@ static bool take_value(struct reader *reader, struct monitors *monitors, byte_ve
                              reader->record_size) != FUSM_OK)
         return false;
     vec_reserve(values, values->count + monitors->keys.value_size);
-    monitors_pack(monitors, monitors->states, values->items + values->count);
+    row_pack(&monitors->layout, monitors->states, values->items + values->count);
     values->count += monitors->keys.value_size;
     return true;
 }

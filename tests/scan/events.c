@@ -231,8 +231,8 @@ static void flip_every_bit(const struct compiled *compiled)
         ((uint8_t *)key_get(&monitors.keys, hit))[bit / 8] ^= (uint8_t)(1U << bit % 8);
     }
     assert_non_null(monitors_step(&monitors, hit, 0, true));
-    for (size_t i = 0; i < monitors.machines; i++)
-        state_bits += monitors.fields[i].width;
+    for (size_t i = 0; i < monitors.layout.cells.count; i++)
+        state_bits += monitors.layout.cells.items[i].width;
     assert_int_equal(diag.warnings, state_bits);
     monitors_free(&monitors);
 }

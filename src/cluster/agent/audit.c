@@ -64,12 +64,12 @@ static enum verdict check(struct audit *audit)
 static void spread_rows(struct audit *audit, const struct role *role, const uint8_t *rows,
                         size_t steps)
 {
-    size_t machines = audit->machines, row_size = role->row_size;
-    vec_each (item, &role->columns) {
-        struct column column = *item;
-        fusm_state *states = audit->vectors.items + column.machine;
+    size_t machines = audit->machines, row_size = role->layout.size;
+    vec_each (item, &role->layout.cells) {
+        struct cell cell = *item;
+        fusm_state *states = audit->vectors.items + cell.machine;
         for (size_t step = 0; step < steps; step++)
-            states[step * machines] = column_get(&column, rows + step * row_size);
+            states[step * machines] = cell_get(&cell, rows + step * row_size);
     }
 }
 
@@ -77,15 +77,15 @@ enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t ste
 {
     const struct job *job = audit->job;
     enum verdict verdict = AUDIT_SOUND;
-    for (size_t part = 0; steps > 0 && verdict == AUDIT_SOUND; steps -= part) {
-        part = MIN(steps, TRACE_STATES / audit->machines + 1);
-        audit->vectors.count = part * audit->machines;
+    for (size_t piece = 0; steps > 0 && verdict == AUDIT_SOUND; steps -= piece) {
+        piece = MIN(steps, TRACE_STATES / audit->machines + 1);
+        audit->vectors.count = piece * audit->machines;
         vec_reserve(&audit->vectors, audit->vectors.count);
         for (size_t role = 0; role < job->role_count; role++) {
-            const char *rows = cursor_bytes(&answers[role], part * job->roles[role].row_size);
+            const char *rows = cursor_bytes(&answers[role], piece * job->roles[role].layout.size);
             if (!rows)
                 return malformed(audit, role);
-            spread_rows(audit, &job->roles[role], (const uint8_t *)rows, part);
+            spread_rows(audit, &job->roles[role], (const uint8_t *)rows, piece);
         }
         verdict = check(audit);
     }
@@ -114,10 +114,8 @@ static enum verdict join(struct audit *audit, const struct text *answers)
     for (size_t i = 0; i < audit->job->role_count; i++) {
         const struct role *role = &audit->job->roles[i];
         struct cursor cursor = cursor_of(&answers[i]);
-        for (struct entry entry; cursor_entry(&cursor, role->row_size, &entry);) {
-            fusm_state *states = vector_of(audit, &entry);
-            vec_each (column, &role->columns)
-                states[column->machine] = column_get(column, entry.value);
+        for (struct entry entry; cursor_entry(&cursor, role->layout.size, &entry);) {
+            row_unpack(&role->layout, entry.value, vector_of(audit, &entry));
         }
         if (cursor.bad)
             return malformed(audit, i);
@@ -141,8 +139,8 @@ enum verdict audit_shown(struct audit *audit, const struct text *answers, audit_
 
 static void mark_lost(struct audit *audit, const struct role *role)
 {
-    vec_each (column, &role->columns)
-        for (size_t at = column->machine; at < audit->vectors.count; at += audit->machines)
+    vec_each (cell, &role->layout.cells)
+        for (size_t at = cell->machine; at < audit->vectors.count; at += audit->machines)
             audit->vectors.items[at] = FUSM_LOST;
 }
 
@@ -154,15 +152,14 @@ static bool list_fixes(struct audit *audit, const struct role *role, bool blank,
         const fusm_state *truth = audit->vectors.items + i * audit->machines;
         const fusm_state *shown = audit->shown.items + i * audit->machines;
         bool differs = false;
-        vec_each (column, &role->columns)
-            differs |= truth[column->machine] != (blank ? 0 : shown[column->machine]);
+        vec_each (cell, &role->layout.cells)
+            differs |= truth[cell->machine] != (blank ? 0 : shown[cell->machine]);
         if (!differs)
             continue;
-        vec_each (column, &role->columns)
-            column_set(column, audit->row, truth[column->machine]);
+        row_pack(&role->layout, truth, audit->row);
         size_t size = 0;
         const char *key = map_key(&audit->keys, i, &size);
-        wire_put_entry(fixes, key, size, audit->row, role->row_size);
+        wire_put_entry(fixes, key, size, audit->row, role->layout.size);
     }
     return fixes->size > old_size;
 }

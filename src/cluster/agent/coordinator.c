@@ -1,6 +1,8 @@
 /* Which orders each phase gives. */
 #include "cluster/agent/coordinator.h"
 
+#include <assert.h>
+
 enum {
     KEYS_PER_SHOW = 4096,
     MOST_SHOWING = 4,
@@ -20,6 +22,7 @@ void coordinator_init(struct coordinator *coordinator, struct run *run, size_t p
 
 void coordinator_drop_oldest_order(struct coordinator *coordinator)
 {
+    assert(coordinator->orders.count > 0);
     struct open_order *oldest = coordinator->orders.items;
     for (size_t role = 0; role < coordinator->run->job->role_count; role++) {
         text_free(&oldest->answers[role]);
@@ -83,6 +86,7 @@ static bool send_order(struct coordinator *coordinator, enum message_kind kind, 
                                      .settled = coordinator->settled,
                                      .body = body},
                    &coordinator->message);
+    assert(coordinator->message.size <= WIRE_MAX_MESSAGE);
     struct open_order order = {.kind = kind, .answers = NEW(struct text, roles), .missing = roles};
     vec_push(&coordinator->orders, order);
     coordinator->ordered_at = run->clock;

@@ -77,9 +77,9 @@ struct coordinator {
     uint64_t ordered_at;           /* the time of the last order */
 
     uint64_t keys;      /* the most that any worker holds */
-    size_t shown;       /* the shards that this pass over them has asked for */
+    size_t shown;       /* the shards that this round has asked for */
     size_t showing;     /* open ORDER_SHOWs */
-    uint64_t audit_due; /* for the next part of the periodic audit */
+    uint64_t audit_due; /* for the next shards of the periodic audit */
     struct audit audit;
     struct last_reports last_reports;
     struct text body, message;

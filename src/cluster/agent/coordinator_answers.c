@@ -1,6 +1,7 @@
 /* Collects the answers to each order, and acts on them once all are there. */
 #include "cluster/agent/coordinator.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 static const char malformed[] = "sent a malformed message";
@@ -122,6 +123,7 @@ static size_t count_sure(const struct coordinator *coordinator)
 static void judge_batch(struct coordinator *coordinator, const struct text *texts)
 {
     const struct job *job = coordinator->run->job;
+    assert(coordinator->settled < coordinator->sent);
     struct batch *batch = window_batch(&coordinator->run->window, coordinator->settled);
     struct cursor *answers = NEW(struct cursor, job->role_count);
     uint64_t keys = 0;
@@ -160,7 +162,7 @@ static void judge_shown(struct coordinator *coordinator, const struct text *answ
 /* Sends the entries in pieces that fit a message. */
 static bool send_fixes(struct coordinator *coordinator, size_t role, const struct text *fixes)
 {
-    size_t row_size = coordinator->run->job->roles[role].row_size;
+    size_t row_size = coordinator->run->job->roles[role].layout.size;
     for (struct cursor rest = cursor_of(fixes); rest.left > 0;) {
         struct cursor piece = rest;
         struct entry entry;

@@ -5,6 +5,8 @@
 #include "cluster/protocol/wire.h"
 #include "support/hash.h"
 
+#include <assert.h>
+
 enum {
     MOST_BYTES = 128 << 10, /* of input, or of keys */
     MOST_REPORTS = 1 << 22,
@@ -16,7 +18,7 @@ bool window_open(struct window *window, const struct job *job, const char *path,
 {
     size_t primaries = fusm_primaries(job->matcher), widest = 1;
     for (size_t i = 0; i < job->role_count; i++)
-        widest = MAX(widest, job->roles[i].row_size);
+        widest = MAX(widest, job->roles[i].layout.size);
     size_t most = MIN(MOST_BYTES, MOST_REPORTS / primaries + 1);
     *window = (struct window){.job = job,
                               .diag = diag,
@@ -43,6 +45,7 @@ static void free_block(struct held_block *held)
 
 void window_pop(struct window *window)
 {
+    assert(window->first < window->next);
     struct batch *batch = window_batch(window, window->first++);
     if (batch->to == batch->source->block.size)
         free_block(batch->source);
@@ -154,6 +157,7 @@ static size_t share_events(struct window *window, struct batch *batch, size_t en
 
 void window_cut(struct window *window, uint64_t stop)
 {
+    assert(window_can_cut(window));
     const struct block *block = &window->uncut->block;
     struct batch *batch = window_batch(window, window->next);
     for (size_t partition = 0; partition < window->job->terms.partitions; partition++) {
@@ -169,6 +173,7 @@ void window_cut(struct window *window, uint64_t stop)
         batch->to = find_stop(window, stop, MIN(block->size, window->at + window->most_bytes));
         text_append(&batch->shares->order, block->bytes + batch->from, batch->to - batch->from);
     }
+    assert(batch->from < batch->to && batch->to <= block->size);
     window->next++;
     window->at = batch->to;
     if (window->at < block->size)

@@ -15,7 +15,7 @@ struct held_block {
     line_event_vec events;
 };
 
-/* One partition's part of a batch. */
+/* What one partition gets of a batch. */
 struct share {
     struct text order;    /* the body of its ORDER_BATCH */
     u32_vec events;       /* which of the block's events it holds */

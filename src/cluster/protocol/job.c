@@ -19,10 +19,10 @@ static bool names_machine(const fusm_matcher *matcher, const char *name)
 /* The name of its machine or, for F1_g1, F1_g2 and so on, F1. */
 static const char *name_role(struct job *job, const struct role *role)
 {
-    if (role->columns.count == 0)
+    if (role->layout.cells.count == 0)
         return "idle";
-    const char *first = fusm_name(job->matcher, role->columns.items[0].machine);
-    if (role->columns.count == 1)
+    const char *first = fusm_name(job->matcher, role->layout.cells.items[0].machine);
+    if (role->layout.cells.count == 1)
         return first;
     const char *stem = arena_copy(&job->names, first, strcspn(first, "_"));
     for (const struct role *other = job->roles; other != role; other++)
@@ -42,8 +42,8 @@ void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms ter
         struct role *role = &job->roles[fusm_worker(matcher, machine)];
         uint32_t states = fusm_state_count(matcher, machine);
         uint32_t width = states <= UINT8_MAX ? 1 : states <= UINT16_MAX ? 2 : 4;
-        vec_push(&role->columns, (struct column){machine, (uint32_t)role->row_size, width});
-        role->row_size += width;
+        vec_push(&role->layout.cells, (struct cell){machine, 8 * width, 8 * role->layout.size});
+        role->layout.size += width;
     }
     for (size_t i = 0; i < job->role_count; i++)
         job->roles[i].name = name_role(job, &job->roles[i]);
@@ -52,7 +52,7 @@ void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms ter
 void job_free(struct job *job)
 {
     for (size_t i = 0; i < job->role_count; i++)
-        vec_free(&job->roles[i].columns);
+        vec_free(&job->roles[i].layout.cells);
     free(job->roles);
     arena_free(&job->names);
     *job = (struct job){0};

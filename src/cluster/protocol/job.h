@@ -2,26 +2,20 @@
 #ifndef FUSM_CLUSTER_PROTOCOL_JOB_H
 #define FUSM_CLUSTER_PROTOCOL_JOB_H
 
+#include "monitor/row.h"
 #include "support/arena.h"
-#include "support/vec.h"
 
 #include <fusm.h>
 #include <stdbool.h>
 
-/* A worker's keys are split by their hash, so that they can be shown a part at a time. */
+/* A worker's keys are split by their hash, so that they can be shown a few at a time. */
 #define JOB_SHARDS 256
-
-/* A machine's place in its role's row. The value with all bits set is never a state. */
-struct column {
-    uint32_t machine;
-    uint32_t offset, width; /* in bytes, least significant first */
-};
 
 /* The machines that one worker runs. A row holds a state of each. */
 struct role {
     const char *name;
-    VEC(struct column) columns;
-    size_t row_size;
+    /* Its cells are whole bytes, and the value with all bits set is never a state. */
+    struct row_layout layout;
 };
 
 struct job_terms {
@@ -56,21 +50,6 @@ static inline size_t job_shard(uint64_t hash)
 static inline size_t job_partition(const struct job *job, uint64_t hash)
 {
     return (hash >> 32) * job->terms.partitions >> 32;
-}
-
-static inline fusm_state column_get(const struct column *column, const uint8_t *row)
-{
-    fusm_state state = row[column->offset];
-    for (uint32_t i = 1; i < column->width; i++)
-        state |= (fusm_state)row[column->offset + i] << 8 * i;
-    return state;
-}
-
-static inline void column_set(const struct column *column, uint8_t *row, fusm_state state)
-{
-    row[column->offset] = (uint8_t)state;
-    for (uint32_t i = 1; i < column->width; i++)
-        row[column->offset + i] = (uint8_t)(state >> 8 * i);
 }
 
 #endif

@@ -4,7 +4,9 @@
 
 #include "cluster/protocol/wire.h"
 #include "cluster/worker/store.h"
+#include "monitor/step.h"
 
+#include <assert.h>
 #include <signal.h>
 
 enum {
@@ -21,6 +23,7 @@ struct worker {
     uint64_t epoch, orders, replies; /* the counts are those of this epoch */
     uint64_t missed_in;              /* the last epoch in which it could not go on */
     struct store store;
+    struct stepper stepper;
     uint64_t position;      /* the number of the next batch */
     VEC(struct text) undos; /* for the batches just before it: entries that hold old values */
 
@@ -36,13 +39,16 @@ struct worker {
 struct worker *worker_new(const struct job *job, struct assignment assignment, worker_sender *send,
                           void *context)
 {
+    assert(assignment.role < job->role_count && assignment.partition < job->terms.partitions);
     struct worker *worker = NEW(struct worker, 1);
     worker->job = job;
     worker->role = &job->roles[assignment.role];
     worker->assignment = assignment;
     worker->send = send;
     worker->context = context;
-    store_init(&worker->store, worker->role->row_size, job->terms.max_keys);
+    store_init(&worker->store, worker->role->layout.size, job->terms.max_keys);
+    worker->stepper = (struct stepper){job->matcher, &worker->role->layout, NULL,
+                                       NEW(fusm_state, fusm_machines(job->matcher))};
     worker->before = NEW(uint8_t, worker->store.value_size);
     worker->after = NEW(uint8_t, worker->store.value_size);
     text_puts(&worker->last_key, "");
@@ -68,6 +74,7 @@ void worker_free(struct worker *worker)
     keep_undos(worker, 0);
     vec_free(&worker->undos);
     store_free(&worker->store);
+    free(worker->stepper.states);
     free(worker->before);
     free(worker->after);
     text_free(&worker->last_key);
@@ -103,11 +110,11 @@ static void write_value(struct worker *worker, struct key_place place, const uin
 /* Moves the row's first machine to another state or, if it has but one, out of range. */
 static void falsify(const struct worker *worker, uint8_t *row)
 {
-    if (worker->role->columns.count == 0)
+    if (worker->role->layout.cells.count == 0)
         return;
-    const struct column *column = worker->role->columns.items;
-    uint32_t states = fusm_state_count(worker->job->matcher, column->machine);
-    column_set(column, row, (column_get(column, row) + 1) % MAX(states, 2));
+    const struct cell *cell = worker->role->layout.cells.items;
+    uint32_t states = fusm_state_count(worker->job->matcher, cell->machine);
+    cell_set(cell, row, (cell_get(cell, row) + 1) % MAX(states, 2));
 }
 
 /* ---- Batches ---- */
@@ -125,7 +132,7 @@ static int note_event_report(void *user, size_t primary, uint64_t end)
 {
     struct worker *worker = user;
     (void)end;
-    return note_report(worker, primary, worker->trace.size / worker->role->row_size);
+    return note_report(worker, primary, worker->trace.size / worker->role->layout.size);
 }
 
 /* Feeds one key's machines, and adds their new row to the trace. */
@@ -139,13 +146,7 @@ static void step(struct worker *worker, struct key_place place, const void *data
         return;
     }
     fusm_on_match *on_match = worker->job->has_events ? note_event_report : note_report;
-    vec_each (column, &worker->role->columns) {
-        fusm_state state = column_get(column, before);
-        if (fusm_feed_one(worker->job->matcher, column->machine, &state, 0, data, size, on_match,
-                          worker) != FUSM_OK)
-            state = FUSM_LOST;
-        column_set(column, after, state);
-    }
+    row_step(&worker->stepper, before, after, data, size, on_match, worker);
     if (worker->lies)
         falsify(worker, after);
     worker->lies = false;
@@ -226,7 +227,7 @@ static bool rewind_to(struct worker *worker, uint64_t position, const struct cur
         return false;
     if (blanks->at[worker->assignment.role]) {
         store_free(&worker->store);
-        store_init(&worker->store, worker->role->row_size, worker->job->terms.max_keys);
+        store_init(&worker->store, worker->role->layout.size, worker->job->terms.max_keys);
         keep_undos(worker, 0);
         worker->position = position;
     }
@@ -287,7 +288,7 @@ static bool suffer(struct worker *worker, struct cursor *body)
 
 /* ---- Orders ---- */
 
-/* False if the order makes no sense. A rewind takes back whatever part of a batch was run. */
+/* False if the order makes no sense. A rewind takes back whatever of a batch was run. */
 static bool obey(struct worker *worker, struct message *order)
 {
     bool addressed = order->role == worker->assignment.role;
