@@ -21,8 +21,8 @@ if(NOT hosted)
 endif()
 set_target_properties(fusm_runtime PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
-# The shared twin exports the functions that fusm.h declares and the ABI symbol, whose number is
-# also the library's version.
+# The shared twin exports the functions that fusm.h declares and the ABI symbols. The first's
+# number is also the library's version.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS fusm.h fusm_object.h)
 file(STRINGS fusm.h exports REGEX "^[a-z].*[ *]fusm_[a-z_0-9]+\\(")
 list(FILTER exports EXCLUDE REGEX "^typedef")
@@ -30,7 +30,7 @@ string(REGEX MATCHALL "fusm_[a-z_0-9]+\\(" exports "${exports}")
 string(REPLACE "(" "" exports "${exports}")
 file(STRINGS fusm_object.h abi REGEX "^#define FUSM_ABI ")
 string(REGEX MATCH "[0-9]+$" abi "${abi}")
-file(CONFIGURE OUTPUT exports.map CONTENT "{ global: ${exports};fusm_abi_${abi}; local: *; };\n")
+file(CONFIGURE OUTPUT exports.map CONTENT "{ global: ${exports};fusm_abi_*; local: *; };\n")
 
 runtime_library(runtime_shared SHARED)
 set_target_properties(fusm_runtime_shared PROPERTIES

@@ -10,6 +10,10 @@
 #define FUSM_ABI fusm_abi_1
 #define FUSM_ABI_NAME "fusm_abi_1"
 extern const char FUSM_ABI;
+/* A `struct fusm_extended_matcher` refers to this one. Each symbol holds its own number. */
+#define FUSM_EXTENDED_ABI fusm_abi_2
+#define FUSM_EXTENDED_ABI_NAME "fusm_abi_2"
+extern const char FUSM_EXTENDED_ABI;
 
 /* Runs a pass over the bytes. `on_match` is not null, and the state is in range. Returns FUSM_OK or
  * FUSM_STOPPED, and stores the state only on FUSM_OK. */
@@ -37,7 +41,7 @@ struct fusm_machine {
 
 /* Pointers come first and 64-bit values are split, so no target pads between the fields. */
 struct fusm_matcher {
-    const char *abi; /* &FUSM_ABI */
+    const char *abi; /* &FUSM_ABI, or &FUSM_EXTENDED_ABI */
     const struct fusm_machine *machines;
     const void *index;            /* the recovery index; see fusion_write_index */
     fusm_feed_code *feed;         /* may be null in the JIT */
@@ -53,5 +57,16 @@ struct fusm_matcher {
     /* A hash of the primaries' names and machines, and the events' names, low half first. */
     uint32_t fingerprint[2];
 };
+
+/* A matcher that has any of these. Those that it lacks are null. */
+struct fusm_extended_matcher {
+    struct fusm_matcher base;
+    const struct fusm_compact *compact;
+    const struct fusm_capture_table *captures;
+    const struct fusm_monitor_table *monitors;
+};
+
+#define FUSM_EXTENSION(m, member)                                                                  \
+    (*(m)->abi >= 2 ? ((const struct fusm_extended_matcher *)(m))->member : NULL)
 
 #endif

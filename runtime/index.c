@@ -7,52 +7,54 @@
 
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
 
-static ALWAYS_INLINE int row_holds(const struct index_header *index, const struct index_step *step,
-                                   uint32_t row, const fusm_state *inputs)
+static ALWAYS_INLINE int row_holds(const struct index_header *index,
+                                   const struct index_layer *layer, uint32_t row,
+                                   const fusm_state *inputs)
 {
-    const void *cells = index_at(index, step->cells);
-    size_t count = step->inputs, first = row * count;
-    if (step->width == 1)
+    const void *cells = index_at(index, layer->cells);
+    size_t count = layer->inputs, first = row * count;
+    if (layer->width == 1)
         return !differs_8((const uint8_t *)cells + first, inputs, count);
-    if (step->width == 2)
+    if (layer->width == 2)
         return !differs_16((const uint16_t *)cells + first, inputs, count);
     return !differs_32((const uint32_t *)cells + first, inputs, count);
 }
 
 static ALWAYS_INLINE uint32_t find_row(const struct index_header *index,
-                                       const struct index_step *step, const fusm_state *inputs,
+                                       const struct index_layer *layer, const fusm_state *inputs,
                                        uint32_t link)
 {
-    if (step->exact.starts == 0)
-        return inputs[0] < step->rows ? inputs[0] : INDEX_NONE;
-    uint32_t hash = index_hash(index->multipliers, inputs, step->inputs);
-    if (step->linked)
+    if (layer->exact.starts == 0)
+        return inputs[0] < layer->rows ? inputs[0] : INDEX_NONE;
+    uint32_t hash = index_hash(index->multipliers, inputs, layer->inputs);
+    if (layer->linked)
         hash += link * index->multipliers[1];
-    const uint32_t *starts = index_at(index, step->exact.starts);
-    const uint32_t *rows = index_at(index, step->exact.rows);
-    uint32_t bucket = index_bucket(hash, step->exact.shift);
+    const uint32_t *starts = index_at(index, layer->exact.starts);
+    const uint32_t *rows = index_at(index, layer->exact.rows);
+    uint32_t bucket = index_bucket(hash, layer->exact.shift);
     for (uint32_t at = starts[bucket]; at < starts[bucket + 1]; at++)
-        if (row_holds(index, step, rows[at], inputs) &&
-            (!step->linked || index_outputs(index, step, rows[at])[-1] == link))
+        if (row_holds(index, layer, rows[at], inputs) &&
+            (!layer->linked || index_outputs(index, layer, rows[at])[-1] == link))
             return rows[at];
     return INDEX_NONE;
 }
 
-uint32_t fusm_index_find(const struct index_header *index, const struct index_step *step,
+uint32_t fusm_index_find(const struct index_header *index, const struct index_layer *layer,
                          const fusm_state *inputs, uint32_t link)
 {
-    return find_row(index, step, inputs, link);
+    return find_row(index, layer, inputs, link);
 }
 
-/* Follows the chain, and returns the row of its last step or INDEX_NONE. */
+/* Follows the chain, and returns the row of its last layer or INDEX_NONE. */
 static ALWAYS_INLINE uint32_t find_last_row(const struct index_header *index,
-                                            const struct index_step *step,
-                                            const struct index_step *last, const fusm_state *states)
+                                            const struct index_layer *layer,
+                                            const struct index_layer *last,
+                                            const fusm_state *states)
 {
-    uint32_t row = find_row(index, step, states + step->first, 0);
-    while (step != last && row != INDEX_NONE) {
-        uint32_t link = index_outputs(index, step++, row)[0];
-        row = fusm_index_find(index, step, states + step->first, link);
+    uint32_t row = find_row(index, layer, states + layer->first, 0);
+    while (layer != last && row != INDEX_NONE) {
+        uint32_t link = index_outputs(index, layer++, row)[0];
+        row = fusm_index_find(index, layer, states + layer->first, link);
     }
     return row;
 }
@@ -67,9 +69,9 @@ int fusm_index_encode_group(const fusm_matcher *m, const struct index_group *gro
                             fusm_state *states)
 {
     const struct index_header *index = m->index;
-    const struct index_step *steps = index_at(index, group->steps);
-    const struct index_step *last = steps + group->step_count - 1;
-    uint32_t row = find_last_row(index, steps, last, states);
+    const struct index_layer *layers = index_at(index, group->layers);
+    const struct index_layer *last = layers + group->layer_count - 1;
+    uint32_t row = find_last_row(index, layers, last, states);
     if (row == INDEX_NONE)
         return 0;
     const uint32_t *outputs = index_outputs(index, last, row);
@@ -105,10 +107,10 @@ int fusm_index_encode(const fusm_matcher *m, fusm_state *states)
 }
 
 static ALWAYS_INLINE int outputs_agree(const struct index_header *index,
-                                       const struct index_step *step, uint32_t row,
+                                       const struct index_layer *layer, uint32_t row,
                                        const fusm_state *backups)
 {
-    return !differs_32(index_outputs(index, step, row), backups, step->outputs);
+    return !differs_32(index_outputs(index, layer, row), backups, layer->outputs);
 }
 
 static ALWAYS_INLINE int backups_agree(const struct index_header *index,
@@ -122,14 +124,14 @@ static ALWAYS_INLINE int backups_agree(const struct index_header *index,
         if (moved == 0 && is_idle(group, states))
             return 1;
     }
-    const struct index_step *steps = index_at(index, group->steps);
-    const struct index_step *last = steps + group->step_count - 1;
-    if (steps == last && last->key != INDEX_NONE) {
+    const struct index_layer *layers = index_at(index, group->layers);
+    const struct index_layer *last = layers + group->layer_count - 1;
+    if (layers == last && last->key != INDEX_NONE) {
         uint32_t row = backups[last->key];
         return row < last->rows && row_holds(index, last, row, states + last->first) &&
                outputs_agree(index, last, row, backups);
     }
-    uint32_t row = find_last_row(index, steps, last, states);
+    uint32_t row = find_last_row(index, layers, last, states);
     if (row == INDEX_NONE)
         return 0;
     while (!outputs_agree(index, last, row, backups))

@@ -1,12 +1,12 @@
 /* The recovery index: what the fusion pass writes and the runtime reads. Every field is a 32-bit
  * word in the target's byte order, and an "offset" counts bytes from the start of the index.
  *
- * A group is a run of neighbouring primaries with its own backups. It is a chain of steps; only
- * incFusion makes more than one. A step lists the states of one product as rows, with the columns
+ * A group is a run of neighbouring primaries with its own backups. It is a chain of layers; only
+ * incFusion makes more than one. A layer lists the states of one product as rows, with the columns
  *
  *     inputs    a run of the group's primaries; just one if there is a link
- *     link      in all steps but the first: the output of the step before
- *     outputs   in the last step, the group's backups; in the others, the next step's link
+ *     link      in all layers but the first: the output of the layer before
+ *     outputs   in the last layer, the group's backups; in the others, the next layer's link
  *
  * Row 0 is the start, and all zero.
  * Copies have no columns: copy k (from 1) of primary i is states[k * primaries + i]. */
@@ -20,7 +20,7 @@ enum {
     INDEX_MAX_INPUTS = 64,
     INDEX_MAX_OUTPUTS = 63,
     INDEX_MAX_COLUMNS = INDEX_MAX_INPUTS + 1 + INDEX_MAX_OUTPUTS,
-    INDEX_MAX_STEPS = 128,
+    INDEX_MAX_LAYERS = 128,
 };
 
 #define INDEX_NONE UINT32_MAX
@@ -35,7 +35,7 @@ struct index_table {
     uint32_t rows; /* the offset of the rows' numbers, bucket by bucket */
 };
 
-struct index_step {
+struct index_layer {
     uint32_t first, inputs; /* the primaries */
     uint32_t linked;        /* 1 if there is a link column, else 0 */
     uint32_t outputs;
@@ -53,7 +53,7 @@ struct index_step {
 struct index_group {
     uint32_t first, count;               /* the primaries */
     uint32_t first_backup, backup_count; /* in states[] */
-    uint32_t steps, step_count;          /* the offset of the steps */
+    uint32_t layers, layer_count;        /* the offset of the layers */
     uint32_t loose; /* 1 if the primaries do not determine some backup, else 0 */
 };
 

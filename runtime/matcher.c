@@ -2,6 +2,7 @@
 #include "fusm_object.h"
 
 const char FUSM_ABI = 1;
+const char FUSM_EXTENDED_ABI = 2;
 
 size_t fusm_primaries(const fusm_matcher *m)
 {

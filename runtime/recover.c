@@ -4,9 +4,9 @@
  * f machines, so at most one costs f or less. Candidates come from the LSH tables, one of which has
  * no faulty column, so that row is always found if it exists.
  *
- * A chain is decoded from its last step to its first. The link that the earlier primaries give is
- * one more machine of a step, and is lost or wrong only if one of them is. The row that is found
- * gives the true link, which is the output of the step before. */
+ * A chain is decoded from its last layer to its first. The link that the earlier primaries give is
+ * one more machine of a layer, and is lost or wrong only if one of them is. The row that is found
+ * gives the true link, which is the output of the layer before. */
 #include "index.h"
 
 struct search {
@@ -14,10 +14,10 @@ struct search {
     const struct index_header *index;
     const struct index_group *group;
     const fusm_state *states;
-    const struct index_step *step;
+    const struct index_layer *layer;
     int is_last;
-    uint32_t seen[INDEX_MAX_COLUMNS]; /* by column of the step; FUSM_LOST if there is no value */
-    uint32_t lost;                    /* machines of the step */
+    uint32_t seen[INDEX_MAX_COLUMNS]; /* by column of the layer; FUSM_LOST if there is no value */
+    uint32_t lost;                    /* machines of the layer */
 };
 
 static inline int in_range(const struct search *search, size_t machine)
@@ -55,33 +55,33 @@ static inline uint32_t machine_cost(const struct search *search, size_t machine,
     return search->states[machine] == truth ? 0 : 1 + (uint32_t)in_range(search, machine);
 }
 
-/* The cost of a row over the step's real machines. It stops counting once that passes f. */
+/* The cost of a row over the layer's real machines. It stops counting once that passes f. */
 static uint32_t machines_cost(const struct search *search, uint32_t row)
 {
-    const struct index_step *step = search->step;
+    const struct index_layer *layer = search->layer;
     uint32_t cost = 0;
     if (search->is_last) {
-        const uint32_t *outputs = index_outputs(search->index, step, row);
-        for (uint32_t i = 0; i < step->outputs; i++)
+        const uint32_t *outputs = index_outputs(search->index, layer, row);
+        for (uint32_t i = 0; i < layer->outputs; i++)
             cost += machine_cost(search, search->group->first_backup + i, outputs[i]);
     }
     for (size_t copy = 0; copy <= search->index->copies; copy++) {
-        size_t first = copy * search->m->primary_count + step->first;
-        for (uint32_t i = 0; i < step->inputs && cost <= search->m->faults; i++)
-            cost += machine_cost(search, first + i, index_input(search->index, step, row, i));
+        size_t first = copy * search->m->primary_count + layer->first;
+        for (uint32_t i = 0; i < layer->inputs && cost <= search->m->faults; i++)
+            cost += machine_cost(search, first + i, index_input(search->index, layer, row, i));
     }
     return cost;
 }
 
 static int row_fits(const struct search *search, uint32_t row)
 {
-    const struct index_step *step = search->step;
-    const uint32_t *outputs = index_outputs(search->index, step, row);
-    if (!search->is_last && outputs[0] != search->seen[step->inputs + step->linked])
+    const struct index_layer *layer = search->layer;
+    const uint32_t *outputs = index_outputs(search->index, layer, row);
+    if (!search->is_last && outputs[0] != search->seen[layer->inputs + layer->linked])
         return 0;
     uint32_t cost = machines_cost(search, row);
-    if (step->linked && search->seen[step->inputs] != outputs[-1])
-        cost += search->seen[step->inputs] == FUSM_LOST ? 1 : 2;
+    if (layer->linked && search->seen[layer->inputs] != outputs[-1])
+        cost += search->seen[layer->inputs] == FUSM_LOST ? 1 : 2;
     return cost <= search->m->faults;
 }
 
@@ -92,7 +92,7 @@ static uint32_t probe(const struct search *search, const struct index_table *tab
     const uint32_t *columns = index_at(index, table->columns);
     if (table->starts == 0) {
         uint32_t row = search->seen[columns[0]];
-        return row < search->step->rows && row_fits(search, row) ? row : INDEX_NONE;
+        return row < search->layer->rows && row_fits(search, row) ? row : INDEX_NONE;
     }
     uint32_t values[INDEX_MAX_COLUMNS];
     for (uint32_t i = 0; i < table->column_count; i++) {
@@ -109,29 +109,29 @@ static uint32_t probe(const struct search *search, const struct index_table *tab
     return INDEX_NONE;
 }
 
-/* `link` is what the earlier primaries give, and `output` the true link of the next step. */
-static uint32_t decode_step(struct search *search, uint32_t link, uint32_t output)
+/* `link` is what the earlier primaries give, and `output` the true link of the next layer. */
+static uint32_t decode_layer(struct search *search, uint32_t link, uint32_t output)
 {
-    const struct index_step *step = search->step;
+    const struct index_layer *layer = search->layer;
     /* A backup that is the product names the row, if it has survived and does not lie. */
-    if (search->is_last && step->key != INDEX_NONE && !step->linked) {
-        uint32_t row = search->states[search->group->first_backup + step->key];
-        if (row < step->rows && machines_cost(search, row) <= search->m->faults)
+    if (search->is_last && layer->key != INDEX_NONE && !layer->linked) {
+        uint32_t row = search->states[search->group->first_backup + layer->key];
+        if (row < layer->rows && machines_cost(search, row) <= search->m->faults)
             return row;
     }
     uint32_t column = 0;
     search->lost = 0;
-    for (; column < step->inputs; column++)
-        search->seen[column] = vote(search, step->first + column);
-    if (step->linked)
+    for (; column < layer->inputs; column++)
+        search->seen[column] = vote(search, layer->first + column);
+    if (layer->linked)
         search->seen[column++] = link;
-    for (uint32_t i = 0; i < step->outputs; i++)
+    for (uint32_t i = 0; i < layer->outputs; i++)
         search->seen[column++] =
             search->is_last ? observe(search, search->group->first_backup + i) : output;
 
-    const struct index_table *tables = index_at(search->index, step->samples);
+    const struct index_table *tables = index_at(search->index, layer->samples);
     uint32_t row = INDEX_NONE;
-    for (uint32_t t = 0; t < step->sample_count && search->lost <= search->m->faults; t++)
+    for (uint32_t t = 0; t < layer->sample_count && search->lost <= search->m->faults; t++)
         if ((row = probe(search, &tables[t])) != INDEX_NONE)
             break;
     return row;
@@ -141,9 +141,9 @@ static uint32_t decode_step(struct search *search, uint32_t link, uint32_t outpu
 static uint32_t cheapest_alike(const struct search *search, uint32_t found)
 {
     uint32_t row = found, best = found;
-    while (row > 0 && index_rows_alike(search->index, search->step, row - 1, found))
+    while (row > 0 && index_rows_alike(search->index, search->layer, row - 1, found))
         row--;
-    for (; row < search->step->rows && index_rows_alike(search->index, search->step, row, found);
+    for (; row < search->layer->rows && index_rows_alike(search->index, search->layer, row, found);
          row++)
         if (machines_cost(search, row) < machines_cost(search, best))
             best = row;
@@ -152,46 +152,47 @@ static uint32_t cheapest_alike(const struct search *search, uint32_t found)
 
 /* Whether all of the group's backups and copies are lost. However many they are, the primaries then
  * say all that there is to know. */
-static int only_primaries_survive(const struct search *search, const struct index_step *step)
+static int only_primaries_survive(const struct search *search, const struct index_layer *layer)
 {
-    for (uint32_t i = 0; i < step->outputs; i++)
+    for (uint32_t i = 0; i < layer->outputs; i++)
         if (in_range(search, search->group->first_backup + i))
             return 0;
     for (size_t copy = 1; copy <= search->index->copies; copy++)
-        for (uint32_t i = 0; i < step->inputs; i++)
-            if (in_range(search, copy * search->m->primary_count + step->first + i))
+        for (uint32_t i = 0; i < layer->inputs; i++)
+            if (in_range(search, copy * search->m->primary_count + layer->first + i))
                 return 0;
     return 1;
 }
 
-/* Finds the true row of each step. */
+/* Finds the true row of each layer. */
 static int decode_group(struct search *search, uint32_t *rows)
 {
     const struct index_header *index = search->index;
-    const struct index_step *steps = index_at(index, search->group->steps);
-    uint32_t count = search->group->step_count;
+    const struct index_layer *layers = index_at(index, search->group->layers);
+    uint32_t count = search->group->layer_count;
 
-    /* Until a step is decoded, its place in `rows` holds its link. */
+    /* Until a layer is decoded, its place in `rows` holds its link. */
     rows[0] = 0;
     for (uint32_t s = 0; s + 1 < count; s++) {
-        uint32_t row = fusm_index_find(index, &steps[s], search->states + steps[s].first, rows[s]);
-        rows[s + 1] = row == INDEX_NONE ? FUSM_LOST : index_outputs(index, &steps[s], row)[0];
+        uint32_t row =
+            fusm_index_find(index, &layers[s], search->states + layers[s].first, rows[s]);
+        rows[s + 1] = row == INDEX_NONE ? FUSM_LOST : index_outputs(index, &layers[s], row)[0];
     }
 
     uint32_t output = 0, cost = 0;
     for (uint32_t s = count; s-- > 0;) {
-        const struct index_step *step = search->step = &steps[s];
+        const struct index_layer *layer = search->layer = &layers[s];
         search->is_last = s + 1 == count;
-        uint32_t link = rows[s], row = decode_step(search, link, output);
-        if (row == INDEX_NONE && search->is_last && only_primaries_survive(search, step))
-            row = fusm_index_find(index, step, search->states + step->first, link);
+        uint32_t link = rows[s], row = decode_layer(search, link, output);
+        if (row == INDEX_NONE && search->is_last && only_primaries_survive(search, layer))
+            row = fusm_index_find(index, layer, search->states + layer->first, link);
         else if (row != INDEX_NONE && count > 1)
             cost += machines_cost(search, row);
         if (row == INDEX_NONE || cost > search->m->faults)
             return 0;
         rows[s] = search->group->loose ? cheapest_alike(search, row) : row;
-        if (step->linked)
-            output = index_outputs(index, step, row)[-1];
+        if (layer->linked)
+            output = index_outputs(index, layer, row)[-1];
     }
     return 1;
 }
@@ -199,15 +200,15 @@ static int decode_group(struct search *search, uint32_t *rows)
 static void repair_group(const fusm_matcher *m, const struct index_group *group,
                          const uint32_t *rows, fusm_state *restrict states)
 {
-    const struct index_step *steps = index_at(m->index, group->steps);
-    for (uint32_t s = 0; s < group->step_count; s++) {
-        const struct index_step *step = &steps[s];
+    const struct index_layer *layers = index_at(m->index, group->layers);
+    for (uint32_t s = 0; s < group->layer_count; s++) {
+        const struct index_layer *layer = &layers[s];
         /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): decode_group set them all */
         uint32_t row = rows[s];
-        for (uint32_t i = 0; i < step->inputs; i++)
-            states[step->first + i] = index_input(m->index, step, row, i);
-        for (uint32_t i = 0; i < group->backup_count && s + 1 == group->step_count; i++)
-            states[group->first_backup + i] = index_outputs(m->index, step, row)[i];
+        for (uint32_t i = 0; i < layer->inputs; i++)
+            states[layer->first + i] = index_input(m->index, layer, row, i);
+        for (uint32_t i = 0; i < group->backup_count && s + 1 == group->layer_count; i++)
+            states[group->first_backup + i] = index_outputs(m->index, layer, row)[i];
     }
     fusm_index_encode_copies(m, states, group->first, group->count);
 }
@@ -222,7 +223,7 @@ fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
      * rows of only one. So all faulty groups but the last are decoded twice. */
     const struct index_group *groups = index_at(index, index->groups);
     const struct index_group *first_faulty = NULL, *last_faulty = NULL;
-    uint32_t rows[INDEX_MAX_STEPS];
+    uint32_t rows[INDEX_MAX_LAYERS];
     struct search search;
     search.m = m;
     search.index = index;

@@ -89,17 +89,17 @@ static int belongs_to(const fusm_matcher *m, const unsigned char *bytes)
 static int group_can_reach(const struct index_header *index, const struct index_group *group,
                            const unsigned char *bytes)
 {
-    const struct index_step *steps = index_at(index, group->steps);
+    const struct index_layer *layers = index_at(index, group->layers);
     fusm_state inputs[INDEX_MAX_INPUTS];
     uint32_t link = 0;
-    for (uint32_t s = 0; s < group->step_count; s++) {
-        for (uint32_t i = 0; i < steps[s].inputs; i++)
-            inputs[i] = stored_state(bytes, steps[s].first + i);
-        uint32_t row = fusm_index_find(index, &steps[s], inputs, link);
+    for (uint32_t s = 0; s < group->layer_count; s++) {
+        for (uint32_t i = 0; i < layers[s].inputs; i++)
+            inputs[i] = stored_state(bytes, layers[s].first + i);
+        uint32_t row = fusm_index_find(index, &layers[s], inputs, link);
         if (row == INDEX_NONE)
             return 0;
-        if (s + 1 < group->step_count)
-            link = index_outputs(index, &steps[s], row)[0];
+        if (s + 1 < group->layer_count)
+            link = index_outputs(index, &layers[s], row)[0];
     }
     return 1;
 }

@@ -3,7 +3,7 @@
  * The primaries are counters modulo 7 and the backups two weighted sums of 7 states each. That is
  * the hard case: a backup's state rules out only six rows in seven, where a backup that is the
  * product names the row. */
-#include "fusion/step.h"
+#include "fusion/layer.h"
 #include "fusion/subject.h"
 
 #include <string.h>
@@ -20,12 +20,12 @@ struct codewords {
 
 static struct codewords list_codewords(const struct fusion *fusion)
 {
-    const struct step *step = &fusion->groups.items[0].steps.items[0];
-    struct codewords all = {NEW(fusm_state, step->rows * step->columns.count), step->rows,
-                            step->columns.count};
+    const struct layer *layer = &fusion->groups.items[0].layers.items[0];
+    struct codewords all = {NEW(fusm_state, layer->rows * layer->columns.count), layer->rows,
+                            layer->columns.count};
     for (size_t row = 0; row < all.count; row++)
         for (size_t c = 0; c < all.width; c++)
-            all.rows[row * all.width + c] = step->columns.items[c].block[row];
+            all.rows[row * all.width + c] = layer->columns.items[c].block[row];
     return all;
 }
 

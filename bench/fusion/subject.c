@@ -49,8 +49,8 @@ void subject_open(struct subject *subject, const struct spec_source *source,
 
     struct spec primaries = subject->spec;
     primaries.primaries.count -= options.given_count;
-    struct backend_input input = {.spec = &primaries, .fusion = &subject->fusion, .symbol = "m"};
-    subject->jit = backend_jit(&input, BACKEND_FEED_ONE, &diag);
+    struct backend_goal goal = {.entries = BACKEND_FEED_ONE, .jit = true};
+    subject->jit = backend_jit(backend_plan(&primaries, &subject->fusion, goal, &diag), &diag);
     if (!subject->jit)
         bench_fail("cannot compile %s", subject->spec.stem);
     subject->matcher = backend_jit_matcher(subject->jit);

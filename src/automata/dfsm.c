@@ -5,10 +5,12 @@
 #include "support/map.h"
 #include "support/text.h"
 
+#include <assert.h>
 #include <string.h>
 
 struct dfsm dfsm_new(uint32_t states, uint32_t classes)
 {
+    assert(states >= 1 && classes >= 1 && classes <= 256);
     size_t edges = (size_t)states * classes;
     return (struct dfsm){.states = states,
                          .classes = classes,

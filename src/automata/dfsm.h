@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 /* What a transition on the byte at offset i reports. With both bits, BEFORE comes first. */
 enum dfsm_report {
@@ -47,5 +48,10 @@ unsigned dfsm_event_count(const struct dfsm *machine);
 /* The same for two machines just if (barring a hash collision) they have the same states,
  * transitions and reports, however their classes are drawn. Stored states depend on its value. */
 uint64_t dfsm_fingerprint(const struct dfsm *machine);
+
+/* For contributors: the first asserts what `struct dfsm` promises, and the second lists the rows.
+ */
+void dfsm_check(const struct dfsm *machine);
+void dfsm_dump(const struct dfsm *machine, const char *name, FILE *stream);
 
 #endif

@@ -1,6 +1,8 @@
 /* Building and rewriting nondeterministic automata. */
 #include "automata/nfa.h"
 
+#include <assert.h>
+
 struct nfa nfa_new(void)
 {
     struct nfa nfa = {0};
@@ -24,6 +26,8 @@ uint32_t nfa_add_state(struct nfa *nfa, uint32_t origin)
 
 static void add_edge(struct nfa *nfa, uint32_t from, uint32_t to, uint32_t label, bool reads)
 {
+    assert(from < nfa->states.count && to < nfa->states.count);
+    assert(to != NFA_START && from != NFA_ACCEPT && from != NFA_SECOND);
     vec_push(&nfa->edges, (struct nfa_edge){from, to, label & INT32_MAX, reads});
 }
 
@@ -96,8 +100,10 @@ struct nfa nfa_of_acceptor(const struct dfsm *acceptor, const uint32_t entries[S
 
     struct nfa nfa = nfa_new();
     uint32_t dead = dead_state(acceptor);
+    for (uint32_t state = 0; state < acceptor->states; state++)
+        nfa_add_state(&nfa, 0);
     for (uint32_t state = 0; state < acceptor->states; state++) {
-        uint32_t own = nfa_add_state(&nfa, 0);
+        uint32_t own = NFA_FIXED_STATES + state;
         unsigned before = 0, after = acceptor->final[state];
         for (unsigned side = 0; side < SIDE_COUNT; side++)
             before |= (unsigned)(entries[side] == state) << side;

@@ -7,14 +7,29 @@
 
 #include <fusm.h>
 
-/* All of it is borrowed, and only for the length of a call. */
-struct backend_input {
-    const struct spec *spec;
-    const struct fusion *fusion;
-    const char *symbol; /* a C identifier */
+/* The entry points that get code. A call to one that was left out gives FUSM_INVALID. */
+enum backend_entries {
+    BACKEND_FEED = 1,
+    BACKEND_FEED_ONE = 2,
+};
+
+/* What the code is for. */
+struct backend_goal {
+    unsigned entries;   /* backend_entries bits */
+    bool jit;           /* it will run in this process, and not go into a file */
     const char *triple; /* null for this machine's */
     const char *cpu;    /* null: a file picks its code at run time, and the JIT uses this CPU's */
 };
+
+/* Decides how the bytes are scanned, and generates no code. The plan borrows the spec and the
+ * fusion. Null on failure. */
+struct backend_plan *backend_plan(const struct spec *spec, const struct fusion *fusion,
+                                  struct backend_goal goal, struct diag *diag);
+/* Null is fine. */
+void backend_plan_free(struct backend_plan *plan);
+/* For contributors: the first asserts the plan's invariants, and the second lists it. */
+void backend_plan_check(const struct backend_plan *plan);
+void backend_plan_dump(const struct backend_plan *plan, FILE *stream);
 
 enum backend_format {
     BACKEND_OBJECT,
@@ -23,27 +38,22 @@ enum backend_format {
     BACKEND_BITCODE,
 };
 
-/* Appends the file's bytes to `out`. */
-bool backend_emit(const struct backend_input *input, enum backend_format format, struct text *out,
-                  struct diag *diag);
+/* Appends the file's bytes to `out`. The symbol is a C identifier. */
+bool backend_emit(const struct backend_plan *plan, const char *symbol, enum backend_format format,
+                  struct text *out, struct diag *diag);
 
 /* Appends the C header that goes with the object. */
-void backend_header(const struct backend_input *input, struct text *out);
+void backend_header(const struct spec *spec, const struct fusion *fusion, const char *symbol,
+                    struct text *out);
 
 /* The symbol that `stem`, any text, gives by default. */
 const char *backend_default_symbol(const char *stem, struct arena *arena);
 /* Whether a matcher can have this symbol, in C and in C++. */
 bool backend_check_symbol(const char *symbol, struct diag *diag);
 
-/* The entry points that the JIT compiles. A call to one that was left out gives FUSM_INVALID. */
-enum backend_entries {
-    BACKEND_FEED = 1,
-    BACKEND_FEED_ONE = 2,
-};
-
-/* The matcher lives until backend_jit_free. The JIT starts no thread, so it survives a fork. */
-struct backend_jit *backend_jit(const struct backend_input *input, unsigned entries,
-                                struct diag *diag);
+/* Takes over a plan that was made for the JIT; a null one gives null. The matcher does not need the
+ * spec, and lives until backend_jit_free. The JIT starts no thread, so it survives a fork. */
+struct backend_jit *backend_jit(struct backend_plan *plan, struct diag *diag);
 const fusm_matcher *backend_jit_matcher(const struct backend_jit *jit);
 void backend_jit_free(struct backend_jit *jit);
 
@@ -57,8 +67,8 @@ struct backend_pass {
     size_t table_bytes;
 };
 
-/* The scan plan, allocated in `arena`. Generates no code. */
-const struct backend_pass *backend_describe(const struct backend_input *input, struct arena *arena,
+/* The passes, allocated in `arena`. */
+const struct backend_pass *backend_describe(const struct backend_plan *plan, struct arena *arena,
                                             size_t *count);
 
 #endif

@@ -32,8 +32,6 @@ struct job_build job_build_new(void)
 
 void job_build_free(struct job_build *build)
 {
-    if (build->jit)
-        backend_jit_free(build->jit);
     compilation_free(&build->compilation);
     arena_free(&build->arena);
 }
@@ -54,13 +52,10 @@ static uint64_t fingerprint(const struct compilation *compilation)
 
 bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag)
 {
+    build->compilation.goal = (struct backend_goal){.entries = BACKEND_FEED_ONE, .jit = true};
     if (!compile(&build->compilation, diag))
         return false;
-    struct backend_input input = compilation_input(&build->compilation);
-    build->jit = backend_jit(&input, BACKEND_FEED_ONE, diag);
-    if (!build->jit)
-        return false;
-    program->matcher = backend_jit_matcher(build->jit);
+    program->matcher = backend_jit_matcher(build->compilation.jit);
     program->fingerprint = fingerprint(&build->compilation);
     return true;
 }

@@ -11,7 +11,6 @@ extern const struct cli_option nats_flag_table[];
 
 struct job_build {
     struct compilation compilation;
-    struct backend_jit *jit;
     struct arena arena; /* what a bundle was read into */
 };
 

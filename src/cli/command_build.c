@@ -143,40 +143,38 @@ static bool write_files(const struct product_file *files, struct diag *diag)
     return ok;
 }
 
-static bool make_main_file(const struct backend_input *input, unsigned kind,
+static bool make_main_file(const struct compilation *compilation, const char *symbol, unsigned kind,
                            struct product_file *file, struct diag *diag)
 {
     if (kinds[kind].extension && strcmp(file->path, "-") == 0 && isatty(STDOUT_FILENO))
         return diag_error(diag, "--emit %s is not text, so it is not written to a terminal",
                           kinds[kind].name);
     if (kind == EMIT_HEADER)
-        backend_header(input, &file->bytes);
+        backend_header(&compilation->spec, &compilation->fusion, symbol, &file->bytes);
     if (kind == EMIT_DOT)
-        dot_write(input->spec, input->fusion, &file->bytes);
-    return kind >= EMIT_HEADER || backend_emit(input, kind, &file->bytes, diag);
+        dot_write(&compilation->spec, &compilation->fusion, &file->bytes);
+    return kind >= EMIT_HEADER || backend_emit(compilation->plan, symbol, kind, &file->bytes, diag);
 }
 
 static bool build(struct compilation *compilation, const struct build_flags *flags, unsigned kind,
                   struct diag *diag)
 {
     struct spec *spec = &compilation->spec;
-    struct backend_input input = compilation_input(compilation);
-    input.symbol = flags->name ? flags->name : backend_default_symbol(spec->stem, &spec->arena);
-    input.triple = flags->target;
-    input.cpu = flags->cpu;
-
+    const char *symbol =
+        flags->name ? flags->name : backend_default_symbol(spec->stem, &spec->arena);
     const char *extension = kinds[kind].extension, *out = flags->out;
     if (!out)
-        out = extension ? arena_printf(&spec->arena, "%s.%s", input.symbol, extension) : "-";
+        out = extension ? arena_printf(&spec->arena, "%s.%s", symbol, extension) : "-";
     struct product_file files[FILES] = {
         {.path = out}, {.path = flags->header}, {.path = flags->depfile}};
     if (flags->header)
-        backend_header(&input, &files[HEADER_FILE].bytes);
+        backend_header(spec, &compilation->fusion, symbol, &files[HEADER_FILE].bytes);
     bool ok =
         check_paths(files, spec, diag) &&
         check_paths(files, &compilation->protection.given, diag) &&
         (!flags->depfile || write_rule(&files[DEPENDENCY_FILE].bytes, out, compilation, diag)) &&
-        make_main_file(&input, kind, &files[MAIN_FILE], diag) && write_files(files, diag);
+        make_main_file(compilation, symbol, kind, &files[MAIN_FILE], diag) &&
+        write_files(files, diag);
     for (unsigned i = 0; i < FILES; i++)
         text_free(&files[i].bytes);
     return ok;
@@ -216,6 +214,9 @@ static int run_build(int argc, char **argv, struct diag *diag)
          diag_error(diag, "unexpected argument '%s'; see 'fusm build --help'",
                     operands.items[0]))) {
         compilation.source.options.spans = flags.spans;
+        if (kind < EMIT_HEADER)
+            compilation.goal = (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false,
+                                                     flags.target, flags.cpu};
         if (compile(&compilation, diag) && build(&compilation, &flags, kind, diag))
             status = EXIT_OK;
     }

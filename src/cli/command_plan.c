@@ -19,10 +19,10 @@ static bool print_plan(struct compilation *compilation, const struct plan_flags 
                        struct diag *diag)
 {
     compilation->source.options.lines = flags->lines;
+    compilation->goal.entries = BACKEND_FEED;
     if (!compile(compilation, diag))
         return false;
-    struct backend_input input = compilation_input(compilation);
-    struct plan_report report = plan_report_new(&input);
+    struct plan_report report = plan_report_new(compilation);
     struct text out = {0};
     if (flags->json)
         plan_write_json(&report, &out);

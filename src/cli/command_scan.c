@@ -50,34 +50,24 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
 static bool compile_for_scan(struct compilation *compilation, struct scan_options *options,
                              struct diag *diag)
 {
-    struct source_flags *source = &compilation->source;
-    struct fusion_flags *protection = &compilation->protection;
-    source->options.lines = options->lines;
-    source->options.spans = options->only_matching;
-    if (!spec_load(&compilation->spec, &source->source, &source->options, diag) ||
-        !fit_to_spec(options, &compilation->spec, diag))
-        return false;
-    if (options->lines && protection->faults == OPTION_UNSET && protection->copies == OPTION_UNSET)
-        protection->faults = protection->copies = 0;
-    protection->reading = source->options;
-    return fusion_flags_apply(protection, &compilation->spec, &compilation->fusion, diag);
+    compilation->source.options.lines = options->lines;
+    compilation->source.options.spans = options->only_matching;
+    compilation->bare_lines = true;
+    compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
+    return compile(compilation, diag) && fit_to_spec(options, &compilation->spec, diag);
 }
 
 static int scan_compiled(const struct compilation *compilation, struct scan_options *options,
                          const string_vec *paths, struct diag *diag)
 {
-    struct backend_input input = compilation_input(compilation);
-    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, diag);
-    if (!jit)
-        return EXIT_BAD_INPUT;
     uint32_t *segments = scanning_segments(&compilation->spec, &compilation->fusion);
     options->segments = segments;
     options->wants_utf8 = scanning_wants_utf8(&compilation->spec);
     options->looks_ahead = scanning_looks_ahead;
     options->context = &compilation->spec;
-    enum scan_result result = scan_files(backend_jit_matcher(jit), options, paths, diag);
+    enum scan_result result =
+        scan_files(backend_jit_matcher(compilation->jit), options, paths, diag);
     free(segments);
-    backend_jit_free(jit);
     return scanning_exit_status(result);
 }
 

@@ -1,28 +1,108 @@
-/* The driver. The back end's turn comes in each command, which knows what it wants of it. */
+/* The driver. Each stage's output is listed if --dump names the stage, and is checked in debug and
+ * sanitizer builds. */
 #include "cli/compile.h"
+
+#include <string.h>
 
 struct compilation compilation_new(void)
 {
     return (struct compilation){.protection = fusion_flags_new()};
 }
 
-bool compile(struct compilation *compilation, struct diag *diag)
+static bool dumps(const struct compilation *c, const char *stage)
 {
-    const struct source_flags *source = &compilation->source;
-    compilation->protection.reading = source->options;
-    return spec_load(&compilation->spec, &source->source, &source->options, diag) &&
-           fusion_flags_apply(&compilation->protection, &compilation->spec, &compilation->fusion,
-                              diag);
+    return c->source.dump && strcmp(c->source.dump, stage) == 0;
 }
 
-struct backend_input compilation_input(const struct compilation *compilation)
+static bool check_dump(const struct compilation *c, struct diag *diag)
 {
-    return (struct backend_input){
-        .spec = &compilation->spec, .fusion = &compilation->fusion, .symbol = "matcher"};
+    return !c->source.dump || dumps(c, "load") || dumps(c, "fuse") || dumps(c, "plan") ||
+           diag_error(diag, "--dump takes load, fuse or plan, not '%s'", c->source.dump);
+}
+
+static bool load(struct compilation *c, struct diag *diag)
+{
+    if (!spec_load(&c->spec, &c->source.source, &c->source.options, diag) ||
+        !fusion_flags_load_given(&c->protection, &c->spec, &c->source.options, diag))
+        return false;
+    if (FUSM_CHECKS)
+        spec_check(&c->spec);
+    if (dumps(c, "load"))
+        spec_dump(&c->spec, stderr);
+    return true;
+}
+
+/* A spec's primaries, in the form that the fusion pass takes. */
+struct machine_list {
+    const struct dfsm **machines;
+    const char **names;
+    size_t count;
+};
+
+static struct machine_list list_machines(struct spec *spec)
+{
+    struct machine_list list = {ARENA_NEW(&spec->arena, const struct dfsm *, spec->primaries.count),
+                                ARENA_NEW(&spec->arena, const char *, spec->primaries.count), 0};
+    vec_each (primary, &spec->primaries) {
+        list.machines[list.count] = &primary->machine;
+        list.names[list.count++] = primary->name;
+    }
+    return list;
+}
+
+static bool fuse(struct compilation *c, struct diag *diag)
+{
+    struct fusion_flags *flags = &c->protection;
+    if (c->bare_lines && c->source.options.lines && c->spec.events.count == 0 &&
+        flags->faults == OPTION_UNSET && flags->copies == OPTION_UNSET)
+        flags->faults = flags->copies = 0;
+    struct machine_list primaries = list_machines(&c->spec), given = list_machines(&flags->given);
+    struct fusion_options options = fusion_flags_options(flags, &c->spec);
+    options.given = given.machines;
+    options.given_names = given.names;
+    options.given_count = given.count;
+    if (!fusion_build(&c->fusion, primaries.machines, primaries.names, primaries.count, &options,
+                      diag))
+        return false;
+    if (FUSM_CHECKS)
+        fusion_check(&c->fusion);
+    if (dumps(c, "fuse"))
+        fusion_dump(&c->fusion, stderr);
+    return true;
+}
+
+static bool plan_scan(struct compilation *c, struct diag *diag)
+{
+    if (c->goal.entries == 0)
+        return true;
+    c->plan = backend_plan(&c->spec, &c->fusion, c->goal, diag);
+    if (c->plan && FUSM_CHECKS)
+        backend_plan_check(c->plan);
+    if (c->plan && dumps(c, "plan"))
+        backend_plan_dump(c->plan, stderr);
+    return c->plan != NULL;
+}
+
+/* A file is emitted by the command that knows its symbol and its format. */
+static bool emit(struct compilation *c, struct diag *diag)
+{
+    if (!c->goal.jit)
+        return true;
+    c->jit = backend_jit(c->plan, diag);
+    c->plan = NULL;
+    return c->jit != NULL;
+}
+
+bool compile(struct compilation *compilation, struct diag *diag)
+{
+    return check_dump(compilation, diag) && load(compilation, diag) && fuse(compilation, diag) &&
+           plan_scan(compilation, diag) && emit(compilation, diag);
 }
 
 void compilation_free(struct compilation *compilation)
 {
+    backend_jit_free(compilation->jit);
+    backend_plan_free(compilation->plan);
     fusion_free(&compilation->fusion);
     spec_free(&compilation->spec);
     fusion_flags_free(&compilation->protection);

@@ -1,4 +1,4 @@
-/* The pipeline that every command shares: SOURCE to primaries to backups. */
+/* The pipeline that every command shares: load, fuse, plan the scan, emit. */
 #ifndef FUSM_CLI_COMPILE_H
 #define FUSM_CLI_COMPILE_H
 
@@ -10,20 +10,19 @@ struct compilation {
     /* Filled by the command, through the option groups and source_take_operands. */
     struct source_flags source;
     struct fusion_flags protection;
-    /* Filled by compile(). */
+    /* Filled by the command. Without entries, the pipeline ends after the fusion pass. */
+    struct backend_goal goal;
+    bool bare_lines; /* line machines get no backups, unless a flag asks for some */
+    /* Filled by compile(), stage by stage. */
     struct spec spec;
     struct fusion fusion;
+    struct backend_plan *plan; /* for backend_emit, if the goal is a file */
+    struct backend_jit *jit;   /* if the goal is the JIT; there is then no plan left */
 };
 
 /* A compilation with no option given. */
 struct compilation compilation_new(void);
-
-/* Runs the front end and the fusion pass. */
 bool compile(struct compilation *compilation, struct diag *diag);
-
-/* The result, ready for the back end, with the default target. */
-struct backend_input compilation_input(const struct compilation *compilation);
-
 void compilation_free(struct compilation *compilation);
 
 #endif

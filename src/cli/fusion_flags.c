@@ -1,4 +1,4 @@
-/* From the command line to the fusion pass. */
+/* From the command line to the fusion pass's options. */
 #include "cli/fusion_flags.h"
 
 #include <string.h>
@@ -31,28 +31,6 @@ struct fusion_flags fusion_flags_new(void)
     return (struct fusion_flags){.faults = OPTION_UNSET, .copies = OPTION_UNSET};
 }
 
-/* A spec's primaries, in the form that the fusion pass takes. */
-struct machine_list {
-    VEC(const struct dfsm *) machines;
-    string_vec names;
-};
-
-static struct machine_list list_machines(const struct spec *spec)
-{
-    struct machine_list list = {0};
-    vec_each (primary, &spec->primaries) {
-        vec_push(&list.machines, &primary->machine);
-        vec_push(&list.names, primary->name);
-    }
-    return list;
-}
-
-static void machine_list_free(struct machine_list *list)
-{
-    vec_free(&list->machines);
-    vec_free(&list->names);
-}
-
 static bool same_events(const struct spec *a, const struct spec *b)
 {
     bool same = a->events.count == b->events.count;
@@ -61,12 +39,14 @@ static bool same_events(const struct spec *a, const struct spec *b)
     return same;
 }
 
-static bool load_given(struct fusion_flags *flags, const struct spec *spec, struct diag *diag)
+bool fusion_flags_load_given(struct fusion_flags *flags, const struct spec *spec,
+                             const struct spec_options *reading, struct diag *diag)
 {
+    if (flags->backup_paths.count == 0)
+        return true;
     struct spec_source source = {
         .paths = flags->backup_paths, .files = flags->files, .file_count = flags->file_count};
-    struct spec_options options = {.lines = flags->reading.lines,
-                                   .max_states = flags->reading.max_states};
+    struct spec_options options = {.lines = reading->lines, .max_states = reading->max_states};
     if (!spec_load(&flags->given, &source, &options, diag))
         return false;
     return same_events(spec, &flags->given) ||
@@ -74,12 +54,9 @@ static bool load_given(struct fusion_flags *flags, const struct spec *spec, stru
                       flags->backup_paths.items[0]);
 }
 
-bool fusion_flags_apply(struct fusion_flags *flags, const struct spec *spec, struct fusion *fusion,
-                        struct diag *diag)
+struct fusion_options fusion_flags_options(const struct fusion_flags *flags,
+                                           const struct spec *spec)
 {
-    if (flags->backup_paths.count > 0 && !load_given(flags, spec, diag))
-        return false;
-    struct machine_list primaries = list_machines(spec), given = list_machines(&flags->given);
     struct fusion_options options = {.faults = spec->faults,
                                      .copies = spec->copies,
                                      .delta_states = (uint32_t)flags->delta_states,
@@ -87,21 +64,14 @@ bool fusion_flags_apply(struct fusion_flags *flags, const struct spec *spec, str
                                      .incremental = flags->incremental,
                                      .decompose = (unsigned)flags->decompose,
                                      .group_states = (uint32_t)flags->group_states,
-                                     .effort = flags->effort * 1000000,
-                                     .given = given.machines.items,
-                                     .given_names = given.names.items,
-                                     .given_count = given.machines.count};
+                                     .effort = flags->effort * 1000000};
     if (flags->faults != OPTION_UNSET) {
         options.faults = (unsigned)flags->faults;
         options.copies = MIN(options.copies, options.faults);
     }
     if (flags->copies != OPTION_UNSET)
         options.copies = (unsigned)flags->copies;
-    bool built = fusion_build(fusion, primaries.machines.items, primaries.names.items,
-                              primaries.machines.count, &options, diag);
-    machine_list_free(&primaries);
-    machine_list_free(&given);
-    return built;
+    return options;
 }
 
 void fusion_flags_free(struct fusion_flags *flags)

@@ -12,8 +12,7 @@ struct fusion_flags {
     uint64_t delta_states, delta_events, decompose, group_states, effort;
     bool incremental;
     string_vec backup_paths;
-    /* Not options: how the primaries were read, and so how the backups' files are. */
-    struct spec_options reading;
+    /* Not options. */
     const struct spec_file *files; /* as in spec_source */
     size_t file_count;
     struct spec given; /* the machines in those files */
@@ -25,10 +24,12 @@ extern const struct cli_option fusion_flag_table[];
 /* The flags with no option given. */
 struct fusion_flags fusion_flags_new(void);
 
-/* Runs the fusion pass on the spec as the flags say. The flags must outlive the result. */
-bool fusion_flags_apply(struct fusion_flags *flags, const struct spec *spec, struct fusion *fusion,
-                        struct diag *diag);
-
+/* Fills `given`, reading the files as the primaries were read. */
+bool fusion_flags_load_given(struct fusion_flags *flags, const struct spec *spec,
+                             const struct spec_options *reading, struct diag *diag);
+/* What the flags and the spec ask for together, but for the given backups. */
+struct fusion_options fusion_flags_options(const struct fusion_flags *flags,
+                                           const struct spec *spec);
 void fusion_flags_free(struct fusion_flags *flags);
 
 #endif

@@ -53,7 +53,7 @@ static json_t *group_json(const struct plan_report *report, const struct fusion_
         json_array_append_new(names, json_string(report->primaries[group->first + i].name));
     return json_pack("{so so so so}", "primaries", names, "product_states",
                      number(group->product_states), "min_distance", number(group->distance),
-                     "steps", number(group->steps.count));
+                     "steps", number(group->layers.count));
 }
 
 static json_t *pass_json(const struct plan_report *report, const struct backend_pass *pass)

@@ -86,10 +86,10 @@ static void add_up_costs(struct plan_report *report)
     report->replicated.workers = report->replicated.machines;
 }
 
-struct plan_report plan_report_new(const struct backend_input *input)
+struct plan_report plan_report_new(const struct compilation *compilation)
 {
-    const struct fusion *fusion = input->fusion;
-    struct plan_report report = {.spec = input->spec, .fusion = fusion, .distance = 1};
+    const struct fusion *fusion = &compilation->fusion;
+    struct plan_report report = {.spec = &compilation->spec, .fusion = fusion, .distance = 1};
     measure_machines(&report);
     add_up_costs(&report);
     for (size_t g = 0; g < fusion->groups.count; g++) {
@@ -101,7 +101,7 @@ struct plan_report plan_report_new(const struct backend_input *input)
     fusion_write_index(fusion, false, &index);
     report.index_bytes = index.size;
     text_free(&index);
-    report.passes = backend_describe(input, &report.arena, &report.pass_count);
+    report.passes = backend_describe(compilation->plan, &report.arena, &report.pass_count);
     return report;
 }
 
@@ -112,5 +112,6 @@ void plan_report_free(struct plan_report *report)
 
 bool plan_is_product(const struct plan_report *report, const struct backup *backup)
 {
-    return backup->facts.is_product && report->fusion->groups.items[backup->group].steps.count == 1;
+    return backup->facts.is_product &&
+           report->fusion->groups.items[backup->group].layers.count == 1;
 }

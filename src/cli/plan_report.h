@@ -2,7 +2,7 @@
 #ifndef FUSM_CLI_PLAN_REPORT_H
 #define FUSM_CLI_PLAN_REPORT_H
 
-#include "backend/backend.h"
+#include "cli/compile.h"
 
 /* The largest state space that is given exactly: JSON readers hold no more. */
 #define PLAN_EXACT_SPACE (UINT64_C(1) << 53)
@@ -40,7 +40,7 @@ struct plan_report {
     size_t pass_count;
 };
 
-struct plan_report plan_report_new(const struct backend_input *input);
+struct plan_report plan_report_new(const struct compilation *compilation);
 void plan_report_free(struct plan_report *report);
 
 /* Whether it is as large as the product of all its group's primaries. A chain never builds that. */

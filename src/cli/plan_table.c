@@ -78,9 +78,9 @@ static void put_groups(struct plan_report *report, struct text *out)
         const char *names = members[0].name, *method = "";
         if (group->count > 1)
             names = arena_printf(table.arena, "%s to %s", names, members[group->count - 1].name);
-        if (group->steps.count > 1)
+        if (group->layers.count > 1)
             method = arena_printf(table.arena, "the largest product of %zu incremental steps",
-                                  group->steps.count);
+                                  group->layers.count);
         ADD_ROW(&table, decimal(&table, g + 1), names, decimal(&table, group->product_states),
                 decimal(&table, group->distance), method);
     }
@@ -124,7 +124,7 @@ static const char *describe_backup(struct plan_report *report, const struct plan
     if (facts->minimal == OUTCOME_UNKNOWN)
         minimal = "; not proved minimal: the work budget ran out";
     else if (facts->minimal == OUTCOME_YES)
-        minimal = report->fusion->groups.items[backup->group].steps.count > 1
+        minimal = report->fusion->groups.items[backup->group].layers.count > 1
                       ? "; proved minimal for the last step"
                       : "; proved minimal";
     if (machine->same_as && backup->source_count > 1)

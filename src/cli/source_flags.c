@@ -15,6 +15,8 @@ const struct cli_option source_flag_table[] = {
      "raise the limits on a machine's states and memory", 1, UINT64_C(1) << 26},
     {"skip-oversized", 0, OPTION_FLAG, FIELD(options.skip_oversized), NULL,
      "leave out, and list, the patterns that pass a limit", 0, 0},
+    {"dump", 0, OPTION_TEXT, FIELD(dump), "STAGE",
+     "for contributors: list what load, fuse or plan made", 0, 0},
     {0},
 };
 

@@ -8,6 +8,7 @@
 struct source_flags {
     struct spec_source source;
     struct spec_options options;
+    const char *dump; /* a stage, or null */
 };
 
 /* The table for an option_group whose target is a `struct source_flags`. */

@@ -95,6 +95,22 @@ static void build(struct syntax *syntax, struct loader *loader, const struct spe
     lowering_free(&builder.lowering);
 }
 
+static struct spec *classifier_of(struct spec *spec)
+{
+    struct arena *arena = &spec->arena;
+    struct dfsm silent = {.states = 1,
+                          .classes = 1,
+                          .next = ARENA_NEW(arena, uint32_t, 1),
+                          .report = ARENA_NEW(arena, uint8_t, 1),
+                          .final = ARENA_NEW(arena, uint8_t, 1)};
+    struct spec *classifier = ARENA_NEW(arena, struct spec, 1);
+    classifier->primaries.items = ARENA_NEW(arena, struct primary, spec->events.count);
+    vec_each (event, &spec->events)
+        classifier->primaries.items[classifier->primaries.count++] = (struct primary){
+            .name = event->name, .machine = event->machine ? *event->machine : silent};
+    return classifier;
+}
+
 static const char *stem_of(struct spec *spec, const struct spec_source *source)
 {
     const string_vec *paths = source->paths.count > 0 ? &source->paths : &source->pattern_lists;
@@ -116,6 +132,8 @@ bool spec_load(struct spec *spec, const struct spec_source *source,
     resolve(&syntax);
     build(&syntax, &loader, options);
 
+    if (spec->events.count > 0)
+        spec->classifier = classifier_of(spec);
     spec->faults = syntax.faults.value;
     spec->copies = syntax.copies.value;
     messages_finish(&messages);

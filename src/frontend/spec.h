@@ -54,13 +54,19 @@ struct spec {
     unsigned faults, copies;
     VEC(struct primary) primaries; /* at least one, in spec order */
     VEC(struct spec_event) events; /* event k is byte k to the primaries; none in byte mode */
-    struct span_machines *key;     /* null without `key` */
-    VEC(struct spec_file) files;   /* every file that was read, in order */
+    /* Primary k of this one is the line machine of event k, which it borrows. Null in byte mode. */
+    struct spec *classifier;
+    struct span_machines *key;   /* null without `key` */
+    VEC(struct spec_file) files; /* every file that was read, in order */
 };
 
 /* Fills a spec, which the caller frees whether or not this succeeds. */
 bool spec_load(struct spec *spec, const struct spec_source *source,
                const struct spec_options *options, struct diag *diag);
 void spec_free(struct spec *spec);
+
+/* For contributors: the first asserts what a loaded spec ensures, and the second lists it. */
+void spec_check(const struct spec *spec);
+void spec_dump(const struct spec *spec, FILE *stream);
 
 #endif

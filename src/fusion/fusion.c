@@ -1,9 +1,10 @@
 /* The pass's driver: group the primaries, fuse each group, and list the backups. */
 #include "fusion/fusion.h"
 
+#include "fusion/backup_list.h"
 #include "fusion/given.h"
+#include "fusion/grouping.h"
 #include "fusion/incremental.h"
-#include "fusion/roster.h"
 
 #include <index_layout.h>
 
@@ -26,20 +27,20 @@ static bool fuse_with_given(struct fusion *fusion, const struct fusion_task *tas
                           INDEX_MAX_INPUTS, task->count);
     uint32_t limit = options->group_states ? options->group_states : GIVEN_STATES;
     struct product *product = product_of(task->primaries, task->count, limit);
-    struct step step = product ? step_new(product, 0, false) : (struct step){0};
-    bool fits = product && given_add(&step, options, limit, task->effort);
+    struct layer layer = product ? layer_new(product, 0, false) : (struct layer){0};
+    bool fits = product && given_add(&layer, options, limit, task->effort);
     product_free(product);
     if (!fits) {
-        step_free(&step);
+        layer_free(&layer);
         return diag_error(diag,
                           "cannot test a backup of your own: its product with the primaries has "
                           "more than %u states; --group-states raises that limit",
                           limit);
     }
-    fusion->given_corrects = given_corrects(&step, 0, options->given_count, task->effort);
-    step_fuse(&step, options, task->effort);
+    fusion->given_corrects = given_corrects(&layer, 0, options->given_count, task->effort);
+    layer_fuse(&layer, options, task->effort);
     vec_push(&fusion->groups, (struct fusion_group){.count = task->count});
-    vec_push(&vec_last(&fusion->groups).steps, step);
+    vec_push(&vec_last(&fusion->groups).layers, layer);
     return true;
 }
 
@@ -79,10 +80,16 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
     }
     if (options->decompose > 0)
         vec_each (group, &fusion->groups)
-            step_decompose(&vec_last(&group->steps), options->decompose,
-                           grouping_effort(&task, group->count));
-    roster_fill(fusion, &task, names);
+            layer_decompose(&vec_last(&group->layers), options->decompose,
+                            task_effort(&task, group->count));
+    backup_list_fill(fusion, &task, names);
     return true;
+}
+
+void fusion_unprotected(struct fusion *fusion, size_t count)
+{
+    *fusion = (struct fusion){.primary_count = count};
+    fusion->largest_states = ARENA_NEW(&fusion->arena, uint32_t, count);
 }
 
 void fusion_free(struct fusion *fusion)

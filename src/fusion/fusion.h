@@ -80,7 +80,7 @@ struct fusion_group {
     uint32_t product_states;             /* of its largest product */
     unsigned distance;                   /* its machines have at least this minimum distance */
     bool loose;                          /* some backup is outside */
-    VEC(struct step) steps;              /* more than one if incFusion made it; see step.h */
+    VEC(struct layer) layers;            /* more than one if incFusion made it; see layer.h */
 };
 
 /* Owns all that it points to, and borrows the primaries. */
@@ -100,10 +100,16 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
                   const char *const *names, size_t count, const struct fusion_options *options,
                   struct diag *diag);
 
+/* A fusion without backups. The caller fills `largest_states`. */
+void fusion_unprotected(struct fusion *fusion, size_t count);
 /* Appends the bytes that `fusm_matcher.index` points to, for a target of the given byte order.
  * They hold no pointers and are placed on a 64-byte boundary. */
 void fusion_write_index(const struct fusion *fusion, bool big_endian, struct text *out);
 
 void fusion_free(struct fusion *fusion);
+
+/* For contributors: the first asserts what the pass ensures, and the second lists the result. */
+void fusion_check(const struct fusion *fusion);
+void fusion_dump(const struct fusion *fusion, FILE *stream);
 
 #endif

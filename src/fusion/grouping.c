@@ -7,53 +7,10 @@
 
 #include <index_layout.h>
 
-/* A cell is one entry of a transition table. */
 enum {
-    GROUP_STATES = 65535, /* so that a backup's state fits 16 bits */
-    GROUP_CELLS = 1 << 19,
-    /* Shared out among the primaries, for products that are much larger than their members. */
-    GROWTH_CELLS = 1 << 21,
-    /* With FUSION_MAX_GROUP_STATES, what all groups share however high the user sets their limit.
-     * That bounds the memory, and keeps the index within its 32-bit offsets. */
-    RAISED_CELLS = 1 << 27,
     /* Up to this size, a search of the whole product seldom runs out of its budget. */
     SMALL_PRODUCT = 1024,
 };
-
-/* The most states that a product of some primaries may have, if it has this many byte classes. */
-static uint32_t most_states(const struct fusion_task *task, uint32_t first, uint32_t count,
-                            uint32_t classes)
-{
-    uint64_t member_states = 0;
-    for (uint32_t i = first; i < first + count; i++)
-        member_states += task->primaries[i]->states;
-    if (task->options->group_states > 0) {
-        uint64_t most = MIN(FUSION_MAX_GROUP_STATES, RAISED_CELLS / classes);
-        most = MAX(most * count / task->count, 2 * member_states);
-        return (uint32_t)MIN(most, task->options->group_states);
-    }
-    uint64_t share = (uint64_t)GROWTH_CELLS * count / task->count / classes;
-    return (uint32_t)MIN(MAX(share, 2 * member_states), MIN(GROUP_CELLS / classes, GROUP_STATES));
-}
-
-static uint32_t joint_classes(const struct dfsm *a, const struct dfsm *b)
-{
-    uint64_t seen[256 * 256 / 64] = {0};
-    uint32_t classes = 0;
-    for (unsigned byte = 0; byte < 256; byte++) {
-        unsigned pair = a->class_of[byte] * 256U + b->class_of[byte];
-        classes += !(seen[pair / 64] >> (pair % 64) & 1);
-        seen[pair / 64] |= UINT64_C(1) << (pair % 64);
-    }
-    return classes;
-}
-
-struct product *grouping_join(const struct fusion_task *task, struct product *left,
-                              struct product *right, uint32_t first, uint32_t count)
-{
-    uint32_t classes = joint_classes(&left->machine, &right->machine);
-    return product_join(left, right, most_states(task, first, count, classes));
-}
 
 struct run {
     struct product *product;
@@ -73,7 +30,7 @@ static bool join_round(const struct fusion_task *task, run_vec *runs)
             uint32_t members = (uint32_t)(run.product->members + next.product->members);
             struct product *joined = NULL;
             if (members <= INDEX_MAX_INPUTS)
-                joined = grouping_join(task, run.product, next.product, run.first, members);
+                joined = task_join(task, run.product, next.product, run.first, members);
             run.closed = true;
             if (joined) {
                 run = (struct run){joined, run.first, next.closed};
@@ -104,10 +61,10 @@ static void add_plain_groups(struct fusion *fusion, const struct fusion_task *ta
     run_vec runs = split_into_runs(task, first, end);
     vec_each (run, &runs) {
         struct fusion_group group = {.first = run->first, .count = (uint32_t)run->product->members};
-        struct step step = step_new(run->product, run->first, false);
+        struct layer layer = layer_new(run->product, run->first, false);
         product_free(run->product);
-        step_fuse(&step, task->options, grouping_effort(task, group.count));
-        vec_push(&group.steps, step);
+        layer_fuse(&layer, task->options, task_effort(task, group.count));
+        vec_push(&group.layers, layer);
         vec_push(&fusion->groups, group);
     }
     vec_free(&runs);

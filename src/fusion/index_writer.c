@@ -42,112 +42,113 @@ static uint32_t put_records(struct writer *writer, const void *records, size_t c
     return put_numbers(writer, records, count * size / sizeof(uint32_t), sizeof(uint32_t));
 }
 
-/* Appends a run of the step's columns, row by row. */
-static uint32_t put_columns(struct writer *writer, const struct step *step, size_t first,
+/* Appends a run of the layer's columns, row by row. */
+static uint32_t put_columns(struct writer *writer, const struct layer *layer, size_t first,
                             size_t count, unsigned width)
 {
-    uint32_t *cells = NEW(uint32_t, step->rows * count);
+    uint32_t *cells = NEW(uint32_t, layer->rows * count);
     for (size_t c = 0; c < count; c++)
-        for (size_t row = 0; row < step->rows; row++)
-            cells[row * count + c] = step->columns.items[first + c].block[row];
-    uint32_t offset = put_numbers(writer, cells, step->rows * count, width);
+        for (size_t row = 0; row < layer->rows; row++)
+            cells[row * count + c] = layer->columns.items[first + c].block[row];
+    uint32_t offset = put_numbers(writer, cells, layer->rows * count, width);
     free(cells);
     return offset;
 }
 
-static struct index_table put_table(struct writer *writer, const struct step *step,
+static struct index_table put_table(struct writer *writer, const struct layer *layer,
                                     const struct byteset *sample)
 {
     uint32_t columns[INDEX_MAX_COLUMNS] = {0}, count = 0;
     for (unsigned c = byteset_next(sample, 0); c < 256; c = byteset_next(sample, c + 1))
         columns[count++] = c;
     struct index_table table = {put_numbers(writer, columns, count, 4), count, .shift = 31};
-    if (count == 1 && partition_is_discrete(&step->columns.items[columns[0]], step->rows))
+    if (count == 1 && partition_is_discrete(&layer->columns.items[columns[0]], layer->rows))
         return table;
 
     size_t buckets = 2;
-    for (; buckets < step->rows; buckets *= 2)
+    for (; buckets < layer->rows; buckets *= 2)
         table.shift--;
-    uint32_t *bucket = NEW(uint32_t, step->rows), *rows = NEW(uint32_t, step->rows);
+    uint32_t *bucket = NEW(uint32_t, layer->rows), *rows = NEW(uint32_t, layer->rows);
     uint32_t *starts = NEW(uint32_t, buckets + 1);
-    for (uint32_t row = 0; row < step->rows; row++) {
+    for (uint32_t row = 0; row < layer->rows; row++) {
         uint32_t values[INDEX_MAX_COLUMNS];
         for (uint32_t i = 0; i < count; i++)
-            values[i] = step->columns.items[columns[i]].block[row];
+            values[i] = layer->columns.items[columns[i]].block[row];
         uint32_t hash = index_hash(writer->header.multipliers, values, count);
         bucket[row] = index_bucket(hash, table.shift);
         starts[bucket[row]]++;
     }
     for (size_t b = 0; b < buckets; b++)
         starts[b + 1] += starts[b];
-    for (uint32_t row = step->rows; row-- > 0;)
+    for (uint32_t row = layer->rows; row-- > 0;)
         rows[--starts[bucket[row]]] = row;
     table.starts = put_numbers(writer, starts, buckets + 1, 4);
-    table.rows = put_numbers(writer, rows, step->rows, 4);
+    table.rows = put_numbers(writer, rows, layer->rows, 4);
     free(bucket);
     free(rows);
     free(starts);
     return table;
 }
 
-static void put_samples(struct writer *writer, const struct step *step, bool is_last,
-                        const struct byteset *exact, struct index_step *record)
+static void put_samples(struct writer *writer, const struct layer *layer, bool is_last,
+                        const struct byteset *exact, struct index_layer *record)
 {
     sample_vec samples = {0};
     if (is_last) {
-        samples = sampling_choose(step, writer->fusion->faults, writer->fusion->copies);
+        samples = sampling_choose(layer, writer->fusion->faults, writer->fusion->copies);
     } else {
-        /* The step after this one has given the true output. */
+        /* The layer after this one has given the true output. */
         vec_push(&samples, (struct byteset){{0}});
-        byteset_add(&samples.items[0], step->inputs + step->linked);
+        byteset_add(&samples.items[0], layer->inputs + layer->linked);
     }
     struct index_table *tables = NEW(struct index_table, samples.count);
     for (size_t t = 0; t < samples.count; t++)
         tables[t] = memcmp(&samples.items[t], exact, sizeof *exact) == 0
                         ? record->exact
-                        : put_table(writer, step, &samples.items[t]);
+                        : put_table(writer, layer, &samples.items[t]);
     record->samples = put_records(writer, tables, samples.count, sizeof *tables);
     record->sample_count = (uint32_t)samples.count;
     free(tables);
     vec_free(&samples);
 }
 
-static struct index_step put_step(struct writer *writer, const struct step *step, bool is_last)
+static struct index_layer put_layer(struct writer *writer, const struct layer *layer, bool is_last)
 {
-    struct index_step record = {.first = step->first,
-                                .inputs = step->inputs,
-                                .linked = step->linked,
-                                .outputs = (uint32_t)step->outputs.count,
-                                .rows = step->rows,
-                                .width = 1,
-                                .key = INDEX_NONE};
-    for (uint32_t i = 0; i < step->inputs; i++)
-        while (step->columns.items[i].blocks > UINT64_C(1) << (8 * record.width))
+    struct index_layer record = {.first = layer->first,
+                                 .inputs = layer->inputs,
+                                 .linked = layer->linked,
+                                 .outputs = (uint32_t)layer->outputs.count,
+                                 .rows = layer->rows,
+                                 .width = 1,
+                                 .key = INDEX_NONE};
+    for (uint32_t i = 0; i < layer->inputs; i++)
+        while (layer->columns.items[i].blocks > UINT64_C(1) << (8 * record.width))
             record.width *= 2;
     for (uint32_t j = 0; j < record.outputs; j++)
-        if (partition_is_discrete(step_output_column(step, j), step->rows))
+        if (partition_is_discrete(layer_output_column(layer, j), layer->rows))
             record.key = j;
-    record.cells = put_columns(writer, step, 0, step->inputs, record.width);
-    record.extras = put_columns(writer, step, step->inputs, record.linked + record.outputs, 4);
+    record.cells = put_columns(writer, layer, 0, layer->inputs, record.width);
+    record.extras = put_columns(writer, layer, layer->inputs, record.linked + record.outputs, 4);
 
     struct byteset exact = {{0}};
-    for (uint32_t c = 0; c < step->inputs + step->linked; c++)
+    for (uint32_t c = 0; c < layer->inputs + layer->linked; c++)
         byteset_add(&exact, c);
-    record.exact = put_table(writer, step, &exact);
-    put_samples(writer, step, is_last, &exact, &record);
+    record.exact = put_table(writer, layer, &exact);
+    put_samples(writer, layer, is_last, &exact, &record);
     return record;
 }
 
-/* The records of all groups and steps lie together, since every check reads them all. */
+/* The records of all groups and layers lie together, since every check reads them all. */
 static void put_groups(struct writer *writer)
 {
     const struct fusion *fusion = writer->fusion;
-    VEC(struct index_step) steps = {0};
+    VEC(struct index_layer) layers = {0};
     vec_each (group, &fusion->groups)
-        for (size_t s = 0; s < group->steps.count; s++)
-            vec_push(&steps, put_step(writer, &group->steps.items[s], s + 1 == group->steps.count));
-    uint32_t offset = put_records(writer, steps.items, steps.count, sizeof *steps.items);
-    vec_free(&steps);
+        for (size_t s = 0; s < group->layers.count; s++)
+            vec_push(&layers,
+                     put_layer(writer, &group->layers.items[s], s + 1 == group->layers.count));
+    uint32_t offset = put_records(writer, layers.items, layers.count, sizeof *layers.items);
+    vec_free(&layers);
 
     writer->header.groups = here(writer);
     vec_each (group, &fusion->groups) {
@@ -156,11 +157,11 @@ static void put_groups(struct writer *writer)
                                      .first_backup =
                                          (uint32_t)fusion->primary_count + group->first_backup,
                                      .backup_count = group->backup_count,
-                                     .steps = offset,
-                                     .step_count = (uint32_t)group->steps.count,
+                                     .layers = offset,
+                                     .layer_count = (uint32_t)group->layers.count,
                                      .loose = group->loose};
         put_records(writer, &record, 1, sizeof record);
-        offset += record.step_count * (uint32_t)sizeof(struct index_step);
+        offset += record.layer_count * (uint32_t)sizeof(struct index_layer);
     }
 }
 

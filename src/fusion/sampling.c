@@ -10,54 +10,54 @@
 
 enum {
     MOST_TABLES = 36,
-    MOST_ENTRIES = 1 << 22, /* in all of a step's tables, unless the fewest tables need more */
+    MOST_ENTRIES = 1 << 22, /* in all of a layer's tables, unless the fewest tables need more */
     GOOD_BUCKET = 8,
 };
 
 /* A primary's column is faulty only if the vote among its copies fails, which takes more of the
  * promise than there are copies. */
-static unsigned faulty_columns(const struct step *step, unsigned faults, unsigned copies)
+static unsigned faulty_columns(const struct layer *layer, unsigned faults, unsigned copies)
 {
-    unsigned outputs = (unsigned)MIN(step->outputs.count, faults);
+    unsigned outputs = (unsigned)MIN(layer->outputs.count, faults);
     return outputs + (faults - outputs) / (copies + 1);
 }
 
 /* The mean number of rows that agree with a row on the sampled columns, from a hash of each. */
-static double mean_bucket(const struct step *step, const struct byteset *sample)
+static double mean_bucket(const struct layer *layer, const struct byteset *sample)
 {
-    uint32_t *hash = NEW(uint32_t, step->rows);
+    uint32_t *hash = NEW(uint32_t, layer->rows);
     for (unsigned c = byteset_next(sample, 0); c < 256; c = byteset_next(sample, c + 1))
-        for (uint32_t row = 0; row < step->rows; row++)
-            hash[row] = index_bucket(hash[row] + step->columns.items[c].block[row] + 1, 0);
-    uint64_t slots = 4 * (uint64_t)step->rows, squares = 0;
+        for (uint32_t row = 0; row < layer->rows; row++)
+            hash[row] = index_bucket(hash[row] + layer->columns.items[c].block[row] + 1, 0);
+    uint64_t slots = 4 * (uint64_t)layer->rows, squares = 0;
     uint32_t *sizes = NEW(uint32_t, slots);
-    for (uint32_t row = 0; row < step->rows; row++)
+    for (uint32_t row = 0; row < layer->rows; row++)
         squares += 2 * sizes[hash[row] * slots >> 32]++ + 1;
     free(hash);
     free(sizes);
-    return (double)squares / step->rows;
+    return (double)squares / layer->rows;
 }
 
 /* The rows that a search through all of the tables looks at. */
-static double rows_looked_at(const struct step *step, const sample_vec *samples)
+static double rows_looked_at(const struct layer *layer, const sample_vec *samples)
 {
     double rows = 0;
     vec_each (sample, samples)
-        rows += mean_bucket(step, sample);
+        rows += mean_bucket(layer, sample);
     return rows;
 }
 
 /* The paper's own bands: each backup, and then the primaries, which are split if they have to make
  * up for backups that they do not need. */
-static sample_vec backup_by_backup(const struct step *step, unsigned faulty)
+static sample_vec backup_by_backup(const struct layer *layer, unsigned faulty)
 {
-    unsigned primaries = step->inputs + step->linked;
-    unsigned backups = (unsigned)MIN(step->outputs.count, faulty), bands = faulty + 1 - backups;
+    unsigned primaries = layer->inputs + layer->linked;
+    unsigned backups = (unsigned)MIN(layer->outputs.count, faulty), bands = faulty + 1 - backups;
     sample_vec samples = {0};
     /* Later backups are the larger ones. */
     for (unsigned j = 0; j < backups; j++) {
         vec_push(&samples, (struct byteset){{0}});
-        byteset_add(&vec_last(&samples), (unsigned)step->columns.count - 1 - j);
+        byteset_add(&vec_last(&samples), (unsigned)layer->columns.count - 1 - j);
     }
     for (unsigned band = 0; band < MIN(bands, primaries + 1); band++) {
         vec_push(&samples, (struct byteset){{0}});
@@ -68,7 +68,7 @@ static sample_vec backup_by_backup(const struct step *step, unsigned faulty)
 }
 
 /* Deals the columns, largest first, each to the band that has the fewest combinations of states. */
-static void deal_bands(const struct step *step, struct byteset *bands, unsigned count)
+static void deal_bands(const struct layer *layer, struct byteset *bands, unsigned count)
 {
     double combinations[MOST_TABLES];
     bool dealt[INDEX_MAX_COLUMNS] = {false};
@@ -76,10 +76,10 @@ static void deal_bands(const struct step *step, struct byteset *bands, unsigned 
         bands[b] = (struct byteset){{0}};
         combinations[b] = 1;
     }
-    const struct partition *columns = step->columns.items;
-    for (size_t turn = 0; turn < step->columns.count; turn++) {
+    const struct partition *columns = layer->columns.items;
+    for (size_t turn = 0; turn < layer->columns.count; turn++) {
         unsigned column = 0, band = 0;
-        for (unsigned c = 0; c < step->columns.count; c++)
+        for (unsigned c = 0; c < layer->columns.count; c++)
             if (dealt[column] || (!dealt[c] && columns[c].blocks > columns[column].blocks))
                 column = c;
         for (unsigned b = 1; b < count; b++)
@@ -124,21 +124,21 @@ static void spread_out(sample_vec *samples)
     }
 }
 
-sample_vec sampling_choose(const struct step *step, unsigned faults, unsigned copies)
+sample_vec sampling_choose(const struct layer *layer, unsigned faults, unsigned copies)
 {
-    unsigned faulty = faulty_columns(step, faults, copies);
-    sample_vec best = backup_by_backup(step, faulty);
-    double least = rows_looked_at(step, &best);
+    unsigned faulty = faulty_columns(layer, faults, copies);
+    sample_vec best = backup_by_backup(layer, faulty);
+    double least = rows_looked_at(layer, &best);
     uint64_t tables = faulty + 1;
-    for (unsigned count = faulty + 1; count <= MIN(step->columns.count, MOST_TABLES); count++) {
+    for (unsigned count = faulty + 1; count <= MIN(layer->columns.count, MOST_TABLES); count++) {
         if (least <= (double)(GOOD_BUCKET * best.count) || tables > MOST_TABLES ||
-            (count > faulty + 1 && tables * step->rows > MOST_ENTRIES))
+            (count > faulty + 1 && tables * layer->rows > MOST_ENTRIES))
             break;
         struct byteset bands[MOST_TABLES];
-        deal_bands(step, bands, count);
+        deal_bands(layer, bands, count);
         sample_vec samples = {0};
         choose_bands(bands, count, count - faulty, (struct byteset){{0}}, &samples);
-        double rows = rows_looked_at(step, &samples);
+        double rows = rows_looked_at(layer, &samples);
         if (rows < least) {
             vec_free(&best);
             spread_out(&samples);

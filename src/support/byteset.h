@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 struct byteset {
     uint64_t words[4];
@@ -67,6 +68,9 @@ static inline struct byteset byte_range(unsigned low, unsigned high)
         byteset_add(&set, byte);
     return set;
 }
+
+/* Writes it as a regex's class. */
+void byteset_dump(const struct byteset *set, FILE *stream);
 
 #define ALL_BYTES byteset_complement((struct byteset){{0}})
 

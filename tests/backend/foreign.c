@@ -38,10 +38,11 @@ static struct text expected_digests(const struct subject *subject, const struct 
 
 static void link_subject(const struct subject *subject, const struct platform *platform)
 {
-    struct backend_input input = subject_input(subject, NULL);
-    input.triple = platform->triple;
+    struct backend_plan *plan = subject_plan(subject, platform->triple, NULL);
     struct text object = {0};
-    assert_true(backend_emit(&input, BACKEND_OBJECT, &object, &(struct diag){.stream = stderr}));
+    assert_true(
+        backend_emit(plan, "subject", BACKEND_OBJECT, &object, &(struct diag){.stream = stderr}));
+    backend_plan_free(plan);
     write_scratch("subject.o", object.bytes, object.size);
     text_free(&object);
     expect_success("$CC -static -o replay rest.o subject.o");

@@ -47,9 +47,20 @@ struct subject subject_of(const char *spec_text)
     return subject;
 }
 
-struct backend_input subject_input(const struct subject *subject, const char *cpu)
+static struct backend_plan *plan_for(const struct subject *subject, struct backend_goal goal)
 {
-    return (struct backend_input){&subject->spec, &subject->fusion, "subject", NULL, cpu};
+    goal.entries = BACKEND_FEED | BACKEND_FEED_ONE;
+    struct backend_plan *plan =
+        backend_plan(&subject->spec, &subject->fusion, goal, &(struct diag){.stream = stderr});
+    assert_non_null(plan);
+    backend_plan_check(plan);
+    return plan;
+}
+
+struct backend_plan *subject_plan(const struct subject *subject, const char *triple,
+                                  const char *cpu)
+{
+    return plan_for(subject, (struct backend_goal){.triple = triple, .cpu = cpu});
 }
 
 bool cpu_runs(const char *cpu)
@@ -77,9 +88,8 @@ void subject_jit(struct subject *subject, const char *cpu)
 {
     assert_true(cpu_runs(cpu));
     backend_jit_free(subject->jit);
-    struct backend_input input = subject_input(subject, cpu);
-    subject->jit =
-        backend_jit(&input, BACKEND_FEED | BACKEND_FEED_ONE, &(struct diag){.stream = stderr});
+    struct backend_plan *plan = plan_for(subject, (struct backend_goal){.jit = true, .cpu = cpu});
+    subject->jit = backend_jit(plan, &(struct diag){.stream = stderr});
     assert_non_null(subject->jit);
     subject->matcher = backend_jit_matcher(subject->jit);
 }

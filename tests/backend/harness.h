@@ -18,7 +18,9 @@ bool subject_try(struct subject *subject, const char *spec_text, bool lines);
 struct subject subject_of(const char *spec_text);
 /* Fuses the primaries again, with these options. */
 void subject_fuse(struct subject *subject, const struct fusion_options *options);
-struct backend_input subject_input(const struct subject *subject, const char *cpu);
+/* For a file. The caller frees it. */
+struct backend_plan *subject_plan(const struct subject *subject, const char *triple,
+                                  const char *cpu);
 /* This CPU must be able to run the code; see need_cpu. */
 void subject_jit(struct subject *subject, const char *cpu);
 void subject_free(struct subject *subject);

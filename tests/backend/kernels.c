@@ -13,10 +13,10 @@ static void each_sample_gets_its_kernel(void **state)
     for (size_t i = 0; i < sample_count; i++) {
         struct text source = sample_text(&samples[i]);
         struct subject subject = subject_of(source.bytes);
-        struct backend_input input = subject_input(&subject, "avx512");
-        input.triple = "x86_64-linux-gnu";
+        struct backend_plan *plan = subject_plan(&subject, "x86_64-linux-gnu", "avx512");
         size_t count = 0;
-        const struct backend_pass *passes = backend_describe(&input, &subject.spec.arena, &count);
+        const struct backend_pass *passes = backend_describe(plan, &subject.spec.arena, &count);
+        backend_plan_free(plan);
         if (strcmp(passes[0].kernel, samples[i].kernel) != 0)
             fail_msg("%s gets %s, not %s", samples[i].spec, passes[0].kernel, samples[i].kernel);
         size_t scanned = 0;
@@ -60,9 +60,10 @@ static void a_list_of_words_in_one_pattern_is_hashed(void **state)
         text_printf(&source, "%c", i % 13 ? 'a' + (int)random_below(&random, 26) : '|');
     text_puts(&source, ")\\b/;");
     struct subject subject = subject_of(source.bytes);
-    struct backend_input input = subject_input(&subject, NULL);
+    struct backend_plan *plan = subject_plan(&subject, NULL, NULL);
     size_t count = 0;
-    assert_string_equal(backend_describe(&input, &subject.spec.arena, &count)->kernel, "skip-hash");
+    assert_string_equal(backend_describe(plan, &subject.spec.arena, &count)->kernel, "skip-hash");
+    backend_plan_free(plan);
     struct text text = text_for_spec(&subject.spec, 200000, &random);
     subject_jit(&subject, NULL);
     assert_true(subject_compare(&subject, &text, &random) > 0);

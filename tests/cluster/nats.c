@@ -154,7 +154,7 @@ static void workers_build_the_agents_machines_or_are_refused(void **state)
                                compile_other_machines, &build, &(struct diag){0}));
     await_text("agent.err", "built other machines");
     assert_int_equal(agent_count(&agent, "worker_up"), 0);
-    for (size_t i = fusm_workers(backend_jit_matcher(build.jit)); i > 0; i--)
+    for (size_t i = fusm_workers(backend_jit_matcher(build.compilation.jit)); i > 0; i--)
         worker_start(flags.text);
     agent_expect_rows(&agent, name_of("%s small.log", source).text);
     job_build_free(&build);

@@ -245,7 +245,7 @@ void simulate(struct simulation *simulation, const struct job_build *build, cons
                                       .looks_ahead = scanning_looks_ahead,
                                       .context = &build->compilation.spec};
     struct job job;
-    job_init(&job, backend_jit_matcher(build->jit),
+    job_init(&job, backend_jit_matcher(build->compilation.jit),
              (struct job_terms){.run = 1,
                                 .partitions = MAX(simulation->partitions, 1),
                                 .timeout_ms = CLUSTER_MOST_TIMEOUT_MS,

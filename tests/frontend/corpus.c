@@ -73,8 +73,9 @@ static void check_batch(json_t *const *tests, size_t count)
     struct diag diag = {.stream = stderr};
     struct fusion fusion;
     assert_true(fusion_build(&fusion, machines, names, count, &(struct fusion_options){0}, &diag));
-    struct backend_input input = {.spec = &compiled.spec, .fusion = &fusion, .symbol = "matcher"};
-    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, &diag);
+    struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
+    struct backend_jit *jit =
+        backend_jit(backend_plan(&compiled.spec, &fusion, goal, &diag), &diag);
     assert_non_null(jit);
     for (size_t i = 0; i < count; i++)
         check_case(backend_jit_matcher(jit), i, tests[i]);

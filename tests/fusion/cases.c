@@ -175,12 +175,12 @@ static void the_other_byte_order_reverses_each_field(void **state)
         system_fuse(&system, (struct fusion_options){.faults = 2});
         const struct index_header *index = system.matcher.index;
         const struct index_group *group = index_at(index, index->groups);
-        const struct index_step *step = index_at(index, group->steps);
+        const struct index_layer *layer = index_at(index, group->layers);
         struct text other = {0};
         fusion_write_index(&system.fusion, __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__, &other);
         assert_int_equal(other.size, system.index.size);
         for (size_t at = 0; at < other.size; at++) {
-            bool is_cell = at >= step->cells && at < step->cells + step->rows * 2 * width;
+            bool is_cell = at >= layer->cells && at < layer->cells + layer->rows * 2 * width;
             assert_int_equal(other.bytes[at], system.index.bytes[at ^ (is_cell ? width - 1 : 3)]);
         }
         text_free(&other);

@@ -31,7 +31,7 @@ static unsigned check_system(const struct system *system)
     assert_true(brute_distance(system, &rows) >= claimed_distance(fusion));
     check_workers_are_dense(&system->matcher);
 
-    bool one_search = fusion->groups.count == 1 && fusion->groups.items[0].steps.count == 1;
+    bool one_search = fusion->groups.count == 1 && fusion->groups.items[0].layers.count == 1;
     unsigned reduced = 0;
     for (size_t b = 0; b < fusion->backups.count; b++) {
         const struct backup *backup = &fusion->backups.items[b];

@@ -44,8 +44,8 @@ static struct backend_jit *compile(const char *text)
     struct fusion fusion;
     struct fusion_options options = {.faults = spec.faults, .copies = spec.copies};
     REQUIRE(fusion_build(&fusion, machines, names, spec.primaries.count, &options, &diag));
-    struct backend_input input = {.spec = &spec, .fusion = &fusion, .symbol = "matcher"};
-    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, &diag);
+    struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
+    struct backend_jit *jit = backend_jit(backend_plan(&spec, &fusion, goal, &diag), &diag);
     REQUIRE(jit);
     fusion_free(&fusion);
     spec_free(&spec);

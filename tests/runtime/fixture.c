@@ -26,8 +26,8 @@ static struct backend_jit *compile_spec(const char *path, struct fusion_options 
     }
     struct fusion fusion;
     assert_true(fusion_build(&fusion, machines.items, names.items, names.count, &options, &diag));
-    struct backend_input input = {.spec = &spec, .fusion = &fusion, .symbol = "matcher"};
-    struct backend_jit *jit = backend_jit(&input, BACKEND_FEED, &diag);
+    struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
+    struct backend_jit *jit = backend_jit(backend_plan(&spec, &fusion, goal, &diag), &diag);
     assert_non_null(jit);
     fusion_free(&fusion);
     vec_free(&machines);

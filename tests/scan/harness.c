@@ -18,12 +18,10 @@ void compile_spec(struct compiled *compiled, const char *path, struct spec_optio
     compiled->compilation = compilation_new();
     compiled->compilation.source.options = options;
     vec_push(&compiled->compilation.source.source.paths, path);
+    compiled->compilation.goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
     if (!compile(&compiled->compilation, &diag))
         fail_msg("cannot compile:\n%s", read_file(path).bytes);
-    struct backend_input input = compilation_input(&compiled->compilation);
-    compiled->jit = backend_jit(&input, BACKEND_FEED, &diag);
-    assert_non_null(compiled->jit);
-    compiled->matcher = backend_jit_matcher(compiled->jit);
+    compiled->matcher = backend_jit_matcher(compiled->compilation.jit);
     compiled->segments =
         scanning_segments(&compiled->compilation.spec, &compiled->compilation.fusion);
 }
@@ -31,7 +29,6 @@ void compile_spec(struct compiled *compiled, const char *path, struct spec_optio
 void compiled_free(struct compiled *compiled)
 {
     free(compiled->segments);
-    backend_jit_free(compiled->jit);
     compilation_free(&compiled->compilation);
 }
 

@@ -13,7 +13,6 @@ const char *write_text(const char *name, const char *text);
 
 struct compiled {
     struct compilation compilation;
-    struct backend_jit *jit;
     const fusm_matcher *matcher;
     uint32_t *segments;
 };

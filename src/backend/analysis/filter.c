@@ -2,6 +2,7 @@
 #include "backend/analysis/filter.h"
 
 #include "backend/analysis/cost.h"
+#include "backend/analysis/filter_buckets.h"
 #include "backend/analysis/frequency.h"
 
 enum {
@@ -67,7 +68,7 @@ static struct probe probe_for(const struct factor *factor, unsigned back)
 
 static void design_compare(struct filter *filter, const factor_vec *factors)
 {
-    filter->shape.groups = (uint8_t)factors->count;
+    filter->shape.terms = (uint8_t)factors->count;
     vec_each (factor, factors) {
         struct probe probes[FACTOR_LENGTH];
         for (unsigned back = 0; back < FACTOR_LENGTH; back++)
@@ -127,10 +128,9 @@ enum filter_kind filter_kind_for(const factor_vec *factors, const struct isa *is
     return best_kind(factors->count, least_literal_length(factors), isa);
 }
 
-struct filter filter_design(const factor_vec *factors, const struct dfsm *machine,
-                            const struct isa *isa)
+struct filter filter_design(enum filter_kind kind, const factor_vec *factors,
+                            const struct dfsm *machine, const struct isa *isa)
 {
-    enum filter_kind kind = filter_kind_for(factors, isa);
     struct filter filter = {.shape.kind = (uint8_t)kind};
     if (kind == FILTER_COMPARE)
         design_compare(&filter, factors);

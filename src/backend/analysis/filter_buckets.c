@@ -2,7 +2,7 @@
  * buckets, one bit each. At each of a few positions, a table lookup gives the buckets that allow
  * the byte there, and a position where some bucket survives them all is proposed. The positions are
  * picked greedily, and the buckets by joining, again and again, the two that cost least to join. */
-#include "backend/analysis/filter.h"
+#include "backend/analysis/filter_buckets.h"
 
 #include "backend/analysis/cost.h"
 #include "backend/analysis/frequency.h"
@@ -161,7 +161,7 @@ void filter_design_buckets(struct filter *filter, const factor_vec *factors, con
             if (design.cost < best.cost)
                 best = design;
         }
-    filter->shape.groups = (uint8_t)best.banks;
+    filter->shape.terms = (uint8_t)best.banks;
     filter->shape.positions = (uint8_t)best.positions;
     write_tables(&filter->probes, &best);
     text_append(&filter->probes, order, best.positions);

@@ -1,9 +1,11 @@
 /* Designs the hash filter. If every factor ends in a literal of L bytes, then a word of q bytes,
  * taken every L - q + 1 bytes of text, falls wholly inside each occurrence. The first stage looks
  * such words up in a bitmap. The second sets two more bits for the whole literal. */
-#include "backend/analysis/filter.h"
+#include "backend/analysis/filter_hash.h"
 
 #include "support/bits.h"
+
+#include <assert.h>
 
 enum {
     MAX_SPELLINGS = 8,
@@ -80,6 +82,7 @@ static void add_spellings(struct filter *filter, const struct factor *factor)
 
 void filter_design_hash(struct filter *filter, const factor_vec *factors, unsigned literal_length)
 {
+    assert(literal_length >= FILTER_HASH_LENGTH && literal_length <= FACTOR_LENGTH);
     struct filter_shape *shape = &filter->shape;
     shape->length = (uint8_t)literal_length;
     shape->positions = literal_length >= 14 ? 8 : literal_length >= 11 ? 7 : 6;

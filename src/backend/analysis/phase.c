@@ -9,22 +9,22 @@ enum {
     STEPS = 96
 };
 
-static uint32_t after_filler(const struct dfsm *machine, uint32_t state, enum filler filler)
+static uint32_t after_neutral(const struct dfsm *machine, uint32_t state, enum neutral neutral)
 {
     state = dfsm_step(machine, state, 0xff);
-    return filler == FILLER_LINES ? dfsm_step(machine, state, '\n') : state;
+    return neutral == NEUTRAL_LINES ? dfsm_step(machine, state, '\n') : state;
 }
 
-uint32_t *phase_homes(const struct dfsm *machine, enum filler filler)
+uint32_t *phase_homes(const struct dfsm *machine, enum neutral neutral)
 {
     uint32_t *home = NEW(uint32_t, machine->states);
     bool *seen = NEW(bool, machine->states);
     u32_vec path = {0};
     for (uint32_t first = 0; first < machine->states; first++) {
         uint32_t state = first;
-        for (; !seen[state]; state = after_filler(machine, state, filler)) {
+        for (; !seen[state]; state = after_neutral(machine, state, neutral)) {
             seen[state] = true;
-            home[state] = after_filler(machine, state, filler) == state ? state : PHASE_NONE;
+            home[state] = after_neutral(machine, state, neutral) == state ? state : PHASE_NONE;
             vec_push(&path, state);
         }
         while (path.count > 0)

@@ -46,7 +46,7 @@ struct analysis {
     const struct moore *moore;
     const struct predecessors *index;
     uint32_t *home, *distance; /* by state */
-    uint32_t *clearance;      /* by state: the least distance on the best way to it from its home */
+    uint32_t *bottleneck;     /* by state: the least distance on the best way to it from its home */
     VEC(struct phase) phases; /* the start state's first */
     uint8_t sample[256];
 };
@@ -89,23 +89,23 @@ static void measure_distances(struct analysis *a)
     vec_free(&queue);
 }
 
-/* Widest paths, with a queue for each clearance. */
-static void measure_clearances(struct analysis *a, uint32_t home)
+/* Widest paths, with a queue for each bottleneck. */
+static void measure_bottlenecks(struct analysis *a, uint32_t home)
 {
     const struct dfsm *machine = &a->moore->machine;
     uint32_t top = a->distance[home], levels = top == FAR ? 1 : top;
     u32_vec *queues = NEW(u32_vec, levels + 1);
-    a->clearance[home] = top;
+    a->bottleneck[home] = top;
     vec_push(&queues[0], home);
     for (uint32_t drop = 0; drop < levels; drop++)
         while (queues[drop].count > 0) {
             uint32_t state = vec_pop(&queues[drop]);
             for (uint32_t c = 0; c < machine->classes; c++) {
                 uint32_t target = machine->next[dfsm_edge(machine, state, c)];
-                uint32_t clearance = MIN(top - drop, a->distance[target]);
-                if (a->home[target] == home && clearance > a->clearance[target]) {
-                    a->clearance[target] = clearance;
-                    vec_push(&queues[top - clearance], target);
+                uint32_t bottleneck = MIN(top - drop, a->distance[target]);
+                if (a->home[target] == home && bottleneck > a->bottleneck[target]) {
+                    a->bottleneck[target] = bottleneck;
+                    vec_push(&queues[top - bottleneck], target);
                 }
             }
         }
@@ -116,7 +116,7 @@ static void measure_clearances(struct analysis *a, uint32_t home)
 
 static bool is_quiet(const struct analysis *a, uint32_t home, uint32_t level, uint32_t state)
 {
-    return a->home[state] == home && a->clearance[state] > level;
+    return a->home[state] == home && a->bottleneck[state] > level;
 }
 
 /* The transitions that leave the quiet states of a cut. */
@@ -260,7 +260,7 @@ static void choose_cut(const struct analysis *a, const struct phase *phase,
     }
     if (!best)
         return;
-    best_summary.filler = shortcut->summary.filler;
+    best_summary.neutral = shortcut->summary.neutral;
     shortcut->summary = shortcut_both(shortcut->summary, best_summary);
     vec_each (factor, &best->factors)
         vec_push(&shortcut->factors, *factor);
@@ -269,19 +269,19 @@ static void choose_cut(const struct analysis *a, const struct phase *phase,
 }
 
 static struct shortcut shortcut_with(const struct moore *moore, const struct predecessors *index,
-                                     enum filler filler)
+                                     enum neutral neutral)
 {
     struct analysis a = {.moore = moore,
                          .index = index,
-                         .home = phase_homes(&moore->machine, filler),
+                         .home = phase_homes(&moore->machine, neutral),
                          .distance = NEW(uint32_t, moore->machine.states),
-                         .clearance = NEW(uint32_t, moore->machine.states)};
+                         .bottleneck = NEW(uint32_t, moore->machine.states)};
     struct shortcut shortcut = {0};
     if (list_phases(&a)) {
         frequency_sample(a.sample);
         measure_distances(&a);
         vec_each (phase, &a.phases) {
-            measure_clearances(&a, phase->home);
+            measure_bottlenecks(&a, phase->home);
             list_cuts(&a, phase);
         }
     }
@@ -292,7 +292,7 @@ static struct shortcut shortcut_with(const struct moore *moore, const struct pre
             if (phase->cuts.count > 0 && phase->cuts.items[0].rate > MAX(30 * entry_rate, 1e-3))
                 drop_cuts(phase);
         shortcut.summary = (struct shortcut_summary){.usable = true,
-                                                     .filler = filler,
+                                                     .neutral = neutral,
                                                      .rejoin = rejoin_always(),
                                                      .literal_length = FACTOR_LENGTH};
         shortcut.quiet = NEW(bool, moore->machine.states);
@@ -306,7 +306,7 @@ static struct shortcut shortcut_with(const struct moore *moore, const struct pre
     vec_free(&a.phases);
     free(a.home);
     free(a.distance);
-    free(a.clearance);
+    free(a.bottleneck);
     return shortcut;
 }
 
@@ -316,9 +316,9 @@ struct shortcut shortcut_find(const struct moore *moore)
         return (struct shortcut){0};
     struct predecessors index;
     predecessors_init(&index, &moore->machine);
-    struct shortcut best = shortcut_with(moore, &index, FILLER_LINES);
+    struct shortcut best = shortcut_with(moore, &index, NEUTRAL_LINES);
     if (shortcut_cost(&best.summary) > COST_PASS) {
-        struct shortcut other = shortcut_with(moore, &index, FILLER_BYTES);
+        struct shortcut other = shortcut_with(moore, &index, NEUTRAL_BYTES);
         if (2 * shortcut_cost(&other.summary) < shortcut_cost(&best.summary)) {
             shortcut_free(&best);
             best = other;
@@ -341,8 +341,8 @@ void shortcut_free(struct shortcut *shortcut)
 
 struct shortcut_summary shortcut_both(struct shortcut_summary a, struct shortcut_summary b)
 {
-    return (struct shortcut_summary){.usable = a.usable && b.usable && a.filler == b.filler,
-                                     .filler = a.filler,
+    return (struct shortcut_summary){.usable = a.usable && b.usable && a.neutral == b.neutral,
+                                     .neutral = a.neutral,
                                      .rejoin = rejoin_both(a.rejoin, b.rejoin),
                                      .factors = a.factors + b.factors,
                                      .literal_length = MIN(a.literal_length, b.literal_length),

@@ -14,8 +14,8 @@
 
 /* What a shortcut, or several together, will cost. */
 struct shortcut_summary {
-    bool usable; /* false if there is no shortcut, or they disagree on the filler */
-    enum filler filler;
+    bool usable; /* false if there is no shortcut, or they disagree on the neutral text */
+    enum neutral neutral;
     struct rejoin rejoin;
     size_t factors;
     unsigned literal_length; /* the least filter_literal_length of the factors */

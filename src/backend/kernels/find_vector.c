@@ -30,7 +30,7 @@ static ir_value moved_back(struct kernel *k, size_t index)
 
 static void load_compare(struct kernel *k, struct probes *probes)
 {
-    for (size_t i = 0; i < (size_t)k->shape.filter.groups * FILTER_PROBES; i++) {
+    for (size_t i = 0; i < (size_t)k->shape.filter.terms * FILTER_PROBES; i++) {
         unsigned width = k->ir->isa->vector_bytes;
         probes->text[i] = moved_back(k, 3 * i);
         probes->mask[i] = ir_splat(k->ir, probe_byte(k, "mask", 3 * i + 1), width);
@@ -42,7 +42,7 @@ static void load_buckets(struct kernel *k, struct probes *probes)
 {
     struct ir *ir = k->ir;
     bool nibbles = ir->isa->lookup_bytes == 16;
-    size_t tables = (size_t)k->shape.filter.groups * k->shape.filter.positions;
+    size_t tables = (size_t)k->shape.filter.terms * k->shape.filter.positions;
     size_t pitch = nibbles ? 32 : 128;
     for (size_t i = 0; i < tables; i++) {
         ir_value table = ir_at(ir, ir->i8, k->field[FIELD_PROBES], ir_size(ir, i * pitch));
@@ -76,7 +76,7 @@ static ir_value test_compare(struct kernel *k, const struct probes *probes, ir_v
 {
     struct ir *ir = k->ir;
     ir_value any = NULL;
-    for (unsigned factor = 0, i = 0; factor < k->shape.filter.groups; factor++) {
+    for (unsigned factor = 0, i = 0; factor < k->shape.filter.terms; factor++) {
         ir_value all = NULL;
         for (unsigned probe = 0; probe < FILTER_PROBES; probe++, i++) {
             ir_value bits = ir_and(ir, probe_text(k, probes, i, position), probes->mask[i]);
@@ -101,7 +101,7 @@ static ir_value test_buckets(struct kernel *k, const struct probes *probes, ir_v
 {
     struct ir *ir = k->ir;
     ir_value any = ir_int(ir_byte_vector(ir), 0);
-    for (unsigned bank = 0, table = 0; bank < k->shape.filter.groups; bank++) {
+    for (unsigned bank = 0, table = 0; bank < k->shape.filter.terms; bank++) {
         ir_value alive = ir_int(ir_byte_vector(ir), 0xff);
         for (unsigned i = 0; i < k->shape.filter.positions; i++, table++) {
             ir_value bytes = probe_text(k, probes, i, position);

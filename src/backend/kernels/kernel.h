@@ -10,7 +10,7 @@
 
 #include "backend/analysis/filter.h"
 #include "backend/llvm/ir_vector.h"
-#include "backend/plan/dense.h"
+#include "backend/plan/choice.h"
 #include "backend/plan/pass.h"
 
 #define KERNEL_STOPPED UINT32_MAX

@@ -1,6 +1,7 @@
 /* From a pass to a kernel's shape and tables. */
 #include "backend/kernels/kernel.h"
 
+#include <assert.h>
 #include <string.h>
 
 static void put_transitions(struct kernel *k, const struct pass *pass)
@@ -52,10 +53,11 @@ static void put_rejoin(struct kernel *k, const struct pass *pass)
         k->field[FIELD_RESETS] = ir_bytes(ir, "resets", resets, sizeof resets, 1);
 }
 
-static void put_filter(struct kernel *k, const factor_vec *factors, const struct dfsm *machine)
+static void put_filter(struct kernel *k, enum filter_kind kind, const factor_vec *factors,
+                       const struct dfsm *machine)
 {
     struct ir *ir = k->ir;
-    struct filter filter = filter_design(factors, machine, ir->isa);
+    struct filter filter = filter_design(kind, factors, machine, ir->isa);
 
     k->shape.filter = filter.shape;
     memcpy(k->backs, filter.backs, sizeof k->backs);
@@ -75,6 +77,7 @@ static void put_filter(struct kernel *k, const factor_vec *factors, const struct
 
 static void put_shift_rows(struct kernel *k, const struct dfsm *machine)
 {
+    assert(machine->states <= SHIFT_STATES);
     uint64_t rows[256] = {0};
     for (unsigned byte = 0; byte < 256; byte++)
         for (uint32_t state = 0; state < machine->states; state++)
@@ -86,6 +89,7 @@ static void put_shift_rows(struct kernel *k, const struct dfsm *machine)
 static void put_compose_rows(struct kernel *k, const struct dfsm *machine)
 {
     unsigned width = k->shape.compose_width = machine->states <= 16 ? 16 : 64;
+    assert(machine->states <= width);
     uint8_t *rows = NEW(uint8_t, 256 * width);
     for (unsigned byte = 0; byte < 256; byte++)
         for (uint32_t state = 0; state < machine->states; state++)
@@ -103,14 +107,13 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
     k.shape.reports = pass->reports.count > 0;
     if (k.shape.reports)
         put_reports(&k, pass);
-    if (pass->skips)
-        put_filter(&k, &pass->factors, &pass->machine);
-    if (k.shape.filter.kind != FILTER_OFF)
+    struct kernel_choice choice = kernel_choose(pass, ir->isa);
+    if (choice.filter != FILTER_OFF) {
+        put_filter(&k, choice.filter, &pass->factors, &pass->machine);
         put_rejoin(&k, pass);
-
-    struct dense_traits traits = pass_traits(pass, k.shape.filter.kind != FILTER_OFF);
-    k.shape.dense = (uint8_t)dense_choose(traits, ir->isa);
-    k.shape.dense_cost = (uint8_t)dense_cost(traits, ir->isa);
+    }
+    k.shape.dense = (uint8_t)choice.dense;
+    k.shape.dense_cost = (uint8_t)choice.dense_cost;
     if (k.shape.dense == DENSE_SHIFT)
         put_shift_rows(&k, &pass->machine);
     if (k.shape.dense == DENSE_COMPOSE)
@@ -121,13 +124,14 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
 struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors)
 {
     struct kernel k = {.ir = ir, .name = name, .shape.dense_cost = COST_DENSE};
-    if (filter_kind_for(factors, ir->isa) == FILTER_HASH)
+    enum filter_kind kind = filter_kind_for(factors, ir->isa);
+    if (kind == FILTER_HASH)
         return k;
     struct dfsm bytes = {.classes = 256};
     for (unsigned byte = 0; byte < 256; byte++)
         bytes.class_of[byte] = (uint8_t)byte;
     k.field[FIELD_CLASS_OF] = ir_bytes(ir, "class_of", bytes.class_of, 256, 1);
     k.field[FIELD_CLASSES] = ir_size(ir, bytes.classes);
-    put_filter(&k, factors, &bytes);
+    put_filter(&k, kind, factors, &bytes);
     return k;
 }

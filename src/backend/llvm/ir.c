@@ -1,6 +1,7 @@
 /* The builder's functions, control flow, memory and arithmetic. Constants are in ir_constant.c. */
 #include "backend/llvm/ir.h"
 
+#include <assert.h>
 #include <llvm-c/Target.h>
 #include <string.h>
 
@@ -65,6 +66,7 @@ static void add_known_attribute(struct ir *ir, const char *name, uint64_t value)
 ir_value ir_function(struct ir *ir, const char *name, ir_type result,
                      const struct ir_parameter *parameters, size_t count)
 {
+    assert(count <= MAX_ARGUMENTS && ir->scopes.count == 0);
     ir_type types[MAX_ARGUMENTS];
     for (size_t i = 0; i < count; i++)
         types[i] = parameters[i].type;
@@ -107,6 +109,7 @@ void ir_return_if(struct ir *ir, ir_value condition, ir_value value)
 
 ir_value ir_call(struct ir *ir, ir_type result, ir_value callee, ir_value *arguments, size_t count)
 {
+    assert(count <= MAX_ARGUMENTS);
     ir_type types[MAX_ARGUMENTS];
     for (size_t i = 0; i < count; i++)
         types[i] = LLVMTypeOf(arguments[i]);

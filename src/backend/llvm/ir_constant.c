@@ -4,6 +4,7 @@
 
 #include "support/text.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -70,6 +71,7 @@ static ir_value integer_table(struct ir *ir, const char *name, ir_type cell, con
     uint8_t *bytes = NEW(uint8_t, count * width);
     for (size_t i = 0; i < count; i++) {
         uint64_t value = wide ? ((const uint64_t *)values)[i] : ((const uint32_t *)values)[i];
+        assert(width == 8 || value >> (8 * width) == 0);
         for (unsigned k = 0; k < width; k++)
             bytes[i * width + (ir->big_endian ? width - 1 - k : k)] = (uint8_t)(value >> (8 * k));
     }

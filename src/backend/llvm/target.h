@@ -14,7 +14,7 @@ struct target {
     enum isa_kind least, best;
 };
 
-/* `triple` and `cpu` are as in backend_input. With `jit`, no `cpu` means this one. */
+/* `triple` and `cpu` are as in backend_goal. With `jit`, no `cpu` means this one. */
 bool target_open(struct target *target, const char *triple, const char *cpu, bool jit,
                  struct diag *diag);
 void target_close(struct target *target);

@@ -1,7 +1,6 @@
 /* The scan plan in words. */
-#include "backend/analysis/filter.h"
-#include "backend/llvm/target.h"
-#include "backend/plan/plan.h"
+#include "backend/object/matcher_plan.h"
+#include "backend/plan/choice.h"
 
 static const char *const filter_names[] = {
     [FILTER_EMPTY] = "skip",
@@ -36,38 +35,32 @@ static struct backend_pass describe(const struct joint_pass *joint, size_t prima
     while (count > 0 && primaries[count - 1] >= primary_count)
         count--;
 
-    enum filter_kind filter = pass->skips ? filter_kind_for(&pass->factors, isa) : FILTER_OFF;
-    enum dense_kind dense = dense_choose(pass_traits(pass, filter != FILTER_OFF), isa);
-    struct backend_pass words = {.kernel = dense_words[dense].name,
-                                 .detail = dense_words[dense].detail,
+    struct kernel_choice choice = kernel_choose(pass, isa);
+    struct backend_pass words = {.kernel = dense_words[choice.dense].name,
+                                 .detail = dense_words[choice.dense].detail,
                                  .primaries = primaries,
                                  .primary_count = count,
                                  .states = pass->machine.states,
                                  .table_bytes = pass_cells(pass) * pass_cell_bytes(pass)};
-    if (filter != FILTER_OFF) {
+    if (choice.filter != FILTER_OFF) {
         size_t factors = pass->factors.count;
-        words.kernel = filter_names[filter];
+        words.kernel = filter_names[choice.filter];
         words.detail = arena_printf(arena, "searches for %zu factor%s%s; falls back on %s", factors,
                                     factors == 1 ? "" : "s",
                                     joint->share.bits ? ", behind a shared sieve" : "",
-                                    dense_words[dense].name);
+                                    dense_words[choice.dense].name);
     }
     return words;
 }
 
-const struct backend_pass *backend_describe(const struct backend_input *input, struct arena *arena,
+const struct backend_pass *backend_describe(const struct backend_plan *plan, struct arena *arena,
                                             size_t *count)
 {
-    struct target target;
-    bool known = target_open(&target, input->triple, input->cpu, false, &(struct diag){0});
-    const struct isa *isa = &isa_table[known ? target.best : ISA_PORTABLE];
-    target_close(&target);
-
-    struct plan plan = plan_make(input->spec, input->fusion, BACKEND_FEED, isa);
-    *count = plan.joint.count;
+    const struct matcher_plan *main = &plan->main;
+    *count = main->scan.joint.count;
     struct backend_pass *passes = ARENA_NEW(arena, struct backend_pass, *count);
     for (size_t i = 0; i < *count; i++)
-        passes[i] = describe(&plan.joint.items[i], input->spec->primaries.count, isa, arena);
-    plan_free(&plan);
+        passes[i] = describe(&main->scan.joint.items[i], main->spec->primaries.count,
+                             &isa_table[plan->target.best], arena);
     return passes;
 }

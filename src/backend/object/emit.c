@@ -36,19 +36,14 @@ static bool write_module(LLVMModuleRef module, const struct target *target,
     return take_buffer(buffer, out) && diag->errors == errors;
 }
 
-bool backend_emit(const struct backend_input *input, enum backend_format format, struct text *out,
-                  struct diag *diag)
+bool backend_emit(const struct backend_plan *plan, const char *symbol, enum backend_format format,
+                  struct text *out, struct diag *diag)
 {
-    struct target target;
-    if (!target_open(&target, input->triple, input->cpu, false, diag))
-        return false;
     LLVMContextRef context = LLVMContextCreate();
-    LLVMModuleRef module =
-        module_build(context, input, &target, BACKEND_FEED | BACKEND_FEED_ONE, diag);
-    bool ok = module && write_module(module, &target, format, out, diag);
+    LLVMModuleRef module = module_build(context, plan, symbol, diag);
+    bool ok = module && write_module(module, &plan->target, format, out, diag);
     if (module)
         LLVMDisposeModule(module);
     LLVMContextDispose(context);
-    target_close(&target);
     return ok;
 }

@@ -6,18 +6,24 @@
 #include <llvm-c/LLJIT.h>
 #include <llvm/Config/llvm-config.h>
 
+#define SYMBOL "matcher"
+
 struct backend_jit {
     LLVMOrcLLJITRef orc;
     const fusm_matcher *matcher;
 };
 
-/* The runtime is linked statically, so the process does not export this. It does export memcpy. */
+/* The runtime is linked statically, so the process does not export these. It does export memcpy. */
 static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
 {
-    LLVMOrcCSymbolMapPair symbol = {LLVMOrcLLJITMangleAndIntern(orc, FUSM_ABI_NAME),
-                                    {(uintptr_t)&FUSM_ABI, {LLVMJITSymbolGenericFlagsExported, 0}}};
+    const LLVMJITSymbolFlags exported = {LLVMJITSymbolGenericFlagsExported, 0};
+    LLVMOrcCSymbolMapPair symbols[] = {
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_ABI_NAME), {(uintptr_t)&FUSM_ABI, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
+         {(uintptr_t)&FUSM_EXTENDED_ABI, exported}}};
     return module_succeeded(
-        LLVMOrcJITDylibDefine(LLVMOrcLLJITGetMainJITDylib(orc), LLVMOrcAbsoluteSymbols(&symbol, 1)),
+        LLVMOrcJITDylibDefine(LLVMOrcLLJITGetMainJITDylib(orc),
+                              LLVMOrcAbsoluteSymbols(symbols, COUNT_OF(symbols))),
         diag);
 }
 
@@ -45,14 +51,13 @@ static LLVMOrcThreadSafeContextRef new_shared_context(LLVMContextRef *context)
 #endif
 }
 
-static bool load(struct backend_jit *jit, const struct backend_input *input, struct target *target,
-                 unsigned entries, struct diag *diag)
+static bool load(struct backend_jit *jit, struct backend_plan *plan, struct diag *diag)
 {
     LLVMContextRef context = NULL;
     LLVMOrcThreadSafeContextRef shared = new_shared_context(&context);
     LLVMContextSetDiscardValueNames(context, true);
-    LLVMModuleRef module = module_build(context, input, target, entries, diag);
-    bool ok = module && start(jit, target, diag);
+    LLVMModuleRef module = module_build(context, plan, SYMBOL, diag);
+    bool ok = module && start(jit, &plan->target, diag);
     if (module && !ok)
         LLVMDisposeModule(module);
     LLVMOrcExecutorAddress address = 0;
@@ -61,23 +66,21 @@ static bool load(struct backend_jit *jit, const struct backend_input *input, str
              LLVMOrcLLJITAddLLVMIRModule(jit->orc, LLVMOrcLLJITGetMainJITDylib(jit->orc),
                                          LLVMOrcCreateNewThreadSafeModule(module, shared)),
              diag) &&
-         module_succeeded(LLVMOrcLLJITLookup(jit->orc, &address, input->symbol), diag);
+         module_succeeded(LLVMOrcLLJITLookup(jit->orc, &address, SYMBOL), diag);
     LLVMOrcDisposeThreadSafeContext(shared);
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): ORC gives addresses as integers */
     jit->matcher = (const fusm_matcher *)(uintptr_t)address;
     return ok;
 }
 
-struct backend_jit *backend_jit(const struct backend_input *input, unsigned entries,
-                                struct diag *diag)
+struct backend_jit *backend_jit(struct backend_plan *plan, struct diag *diag)
 {
-    struct target target;
-    if (!target_open(&target, NULL, input->cpu, true, diag))
+    if (!plan)
         return NULL;
     struct backend_jit *jit = NEW(struct backend_jit, 1);
-    bool ok = load(jit, input, &target, entries, diag);
-    target_close(&target);
-    if (ok)
+    bool loaded = load(jit, plan, diag);
+    backend_plan_free(plan);
+    if (loaded)
         return jit;
     backend_jit_free(jit);
     return NULL;

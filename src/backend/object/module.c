@@ -13,9 +13,6 @@
     "globaldce,function(lower-expect,sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,"  \
     "loop(loop-rotate),simplifycfg)"
 
-/* A table's cells are 32 bits wide, and a state has a row for each of its four kinds of report. */
-#define MAX_CELLS (UINT32_MAX / 4)
-
 bool module_succeeded(LLVMErrorRef error, struct diag *diag)
 {
     if (!error)
@@ -40,25 +37,6 @@ static void on_fatal_error(const char *reason)
 {
     fprintf(stderr, "fusm: error: LLVM cannot generate this code: %s\n", reason);
     _exit(2);
-}
-
-static bool fits(const struct dfsm *machine, const char *name, struct diag *diag)
-{
-    return (uint64_t)machine->states * (machine->classes + 1) <= MAX_CELLS ||
-           diag_error(diag, "'%s' has more than %u transitions, the most that a matcher can hold",
-                      name, MAX_CELLS);
-}
-
-static bool all_fit(const struct backend_input *input, struct diag *diag)
-{
-    bool ok = true;
-    vec_each (primary, &input->spec->primaries)
-        ok &= fits(&primary->machine, primary->name, diag);
-    vec_each (event, &input->spec->events)
-        ok &= !event->machine || fits(event->machine, event->name, diag);
-    vec_each (backup, &input->fusion->backups)
-        ok &= fits(backup->machine, backup->name, diag);
-    return ok;
 }
 
 static LLVMModuleRef empty_module(LLVMContextRef context, const char *name,
@@ -91,21 +69,20 @@ static bool tidy(LLVMModuleRef module, const struct target *target, struct diag 
     return ok;
 }
 
-LLVMModuleRef module_build(LLVMContextRef context, const struct backend_input *input,
-                           const struct target *target, unsigned entries, struct diag *diag)
+LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
+                           const char *symbol, struct diag *diag)
 {
-    if (!all_fit(input, diag))
-        return NULL;
+    const struct target *target = &plan->target;
     LLVMResetFatalErrorHandler();
     LLVMInstallFatalErrorHandler(on_fatal_error);
     LLVMContextSetDiagnosticHandler(context, on_diagnostic, diag);
 
-    LLVMModuleRef module = empty_module(context, input->symbol, target);
+    LLVMModuleRef module = empty_module(context, symbol, target);
     struct ir ir;
-    ir_init(&ir, module, input->symbol, &isa_table[target->least]);
-    bool ok = matcher_emit(&ir, input, target, entries, diag);
+    ir_init(&ir, module, symbol, &isa_table[target->least]);
+    record_emit(&ir, plan, symbol);
     ir_free(&ir);
-    if (ok && verify(module, diag) && tidy(module, target, diag))
+    if (verify(module, diag) && tidy(module, target, diag))
         return module;
     LLVMDisposeModule(module);
     return NULL;

@@ -2,15 +2,14 @@
 #ifndef FUSM_BACKEND_OBJECT_MODULE_H
 #define FUSM_BACKEND_OBJECT_MODULE_H
 
-#include "backend/backend.h"
-#include "backend/llvm/target.h"
+#include "backend/object/matcher_plan.h"
 
 #include <llvm-c/Error.h>
 
 /* The caller owns the module; null on failure. For as long as the context is in use, LLVM's errors
  * in it go to `diag`. */
-LLVMModuleRef module_build(LLVMContextRef context, const struct backend_input *input,
-                           const struct target *target, unsigned entries, struct diag *diag);
+LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
+                           const char *symbol, struct diag *diag);
 
 /* True for no error. Otherwise it consumes the error, and reports it. */
 bool module_succeeded(LLVMErrorRef error, struct diag *diag);

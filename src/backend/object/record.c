@@ -2,6 +2,7 @@
 #include "backend/object/record.h"
 
 #include "backend/llvm/dispatch.h"
+#include "backend/llvm/ir_record.h"
 #include "backend/object/feed_code.h"
 #include "backend/spans/span_code.h"
 #include "support/hash.h"
@@ -17,7 +18,6 @@ struct emitter {
     struct ir *ir;
     const struct target *target;
     struct dispatch dispatch;
-    ir_value abi;
 };
 
 static ir_value final_bitmap(struct ir *ir, const struct dfsm *machine)
@@ -35,8 +35,12 @@ static ir_value final_bitmap(struct ir *ir, const struct dfsm *machine)
 static ir_value machine_record(struct ir *ir, const char *name, ir_value final, uint32_t states,
                                size_t worker)
 {
-    return ir_struct(
-        ir, IR_LIST(ir_string(ir, name), final, ir_int(ir->i32, states), ir_int(ir->i32, worker)));
+    struct ir_record record = {0};
+    IR_MEMBER(ir, &record, struct fusm_machine, name, ir_string(ir, name));
+    IR_MEMBER(ir, &record, struct fusm_machine, final, final);
+    IR_WORD(ir, &record, struct fusm_machine, states, states);
+    IR_WORD(ir, &record, struct fusm_machine, worker, worker);
+    return ir_record_finish(ir, &record, sizeof(struct fusm_machine));
 }
 
 static ir_value machine_table(struct ir *ir, const struct spec *spec, const struct fusion *fusion)
@@ -111,82 +115,105 @@ static ir_value entry_point(const struct emitter *e, const struct plan *plan, co
     return e->dispatch.detect ? dispatch_code(e->ir, e->dispatch, name, variants) : variants[0];
 }
 
-static ir_value matcher_record(const struct emitter *e, const struct spec *spec,
-                               const struct fusion *fusion, unsigned entries, ir_value classifier)
+#define POINTER(member, value) IR_MEMBER(ir, record, struct fusm_matcher, member, value)
+#define WORD(member, number) IR_WORD(ir, record, struct fusm_matcher, member, number)
+#define EXTENSION(member)                                                                          \
+    IR_MEMBER(ir, &record, struct fusm_extended_matcher, member, extensions.member)
+
+static void add_pointers(const struct emitter *e, struct ir_record *record,
+                         const struct matcher_plan *plan, ir_value classifier)
 {
     struct ir *ir = e->ir;
-    struct plan plan = plan_make(spec, fusion, entries, &isa_table[e->target->best]);
-    ir_value fields[16];
-    size_t count = 0;
-    fields[count++] = e->abi;
-    fields[count++] = machine_table(ir, spec, fusion);
-    fields[count++] = recovery_index(ir, fusion);
-    fields[count++] =
-        entries & BACKEND_FEED ? entry_point(e, &plan, "feed", feed_code_all) : ir_null(ir);
-    fields[count++] =
-        entries & BACKEND_FEED_ONE ? entry_point(e, &plan, "feed_one", feed_code_one) : ir_null(ir);
-    fields[count++] = event_names(ir, spec);
-    fields[count++] = classifier;
-    fields[count++] = span_emit(ir, spec);
+    POINTER(machines, machine_table(ir, plan->spec, plan->fusion));
+    POINTER(index, recovery_index(ir, plan->fusion));
+    POINTER(feed, plan->entries & BACKEND_FEED ? entry_point(e, &plan->scan, "feed", feed_code_all)
+                                               : ir_null(ir));
+    POINTER(feed_one, plan->entries & BACKEND_FEED_ONE
+                          ? entry_point(e, &plan->scan, "feed_one", feed_code_one)
+                          : ir_null(ir));
+    POINTER(event_names, event_names(ir, plan->spec));
+    POINTER(classifier, classifier);
+    POINTER(spans, span_emit(ir, plan->spec));
+}
+
+static void add_words(struct ir *ir, struct ir_record *record, const struct matcher_plan *plan)
+{
+    const struct spec *spec = plan->spec;
     uint64_t hash = fingerprint(spec);
-    const uint64_t numbers[] = {spec->primaries.count,
-                                spec->primaries.count + fusion->backups.count,
-                                worker_count(spec, fusion),
-                                spec->events.count,
-                                fusion->faults,
-                                plan.scope,
-                                hash,
-                                hash >> 32};
-    for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        fields[count++] = ir_int(ir->i32, numbers[i]);
-    plan_free(&plan);
-    return ir_struct(ir, fields, count);
+    WORD(primary_count, spec->primaries.count);
+    WORD(machine_count, spec->primaries.count + plan->fusion->backups.count);
+    WORD(worker_count, worker_count(spec, plan->fusion));
+    WORD(event_count, spec->events.count);
+    WORD(faults, plan->fusion->faults);
+    WORD(feed_scope, plan->scan.scope);
+    WORD(fingerprint[0], hash);
+    WORD(fingerprint[1], hash >> 32);
 }
 
-/* The events' line machines, as a matcher of their own. */
-static bool emit_classifier(const struct emitter *e, const struct spec *spec, ir_value *classifier,
-                            struct diag *diag)
+/* The further members of a `struct fusm_extended_matcher`. Each is a null constant if unused. */
+struct extensions {
+    ir_value compact, captures, monitors;
+};
+
+static struct extensions emit_extensions(const struct emitter *e, const struct matcher_plan *plan)
+{
+    (void)plan;
+    struct extensions extensions;
+    extensions.compact = ir_null(e->ir);
+    extensions.captures = ir_null(e->ir);
+    extensions.monitors = ir_null(e->ir);
+    return extensions;
+}
+
+static ir_value abi_symbol(struct ir *ir, const char *name)
+{
+    ir_value symbol = LLVMGetNamedGlobal(ir->module, name);
+    if (!symbol)
+        symbol = LLVMAddGlobal(ir->module, ir->i8, name);
+    LLVMSetGlobalConstant(symbol, true);
+    return symbol;
+}
+
+static ir_value matcher_record(const struct emitter *e, const struct matcher_plan *plan,
+                               ir_value classifier)
 {
     struct ir *ir = e->ir;
-    size_t count = spec->events.count;
-    struct dfsm silent = dfsm_new(1, 1);
-    struct spec lines = {0};
-    const struct dfsm **machines = ARENA_NEW(&ir->arena, const struct dfsm *, count);
-    const char **names = ARENA_NEW(&ir->arena, const char *, count);
-    for (size_t i = 0; i < count; i++) {
-        const struct spec_event *event = &spec->events.items[i];
-        machines[i] = event->machine ? event->machine : &silent;
-        names[i] = event->name;
-        vec_push(&lines.primaries, (struct primary){.name = event->name, .machine = *machines[i]});
-    }
-    struct fusion fusion = {0};
-    bool ok = fusion_build(&fusion, machines, names, count, &(struct fusion_options){0}, diag);
-    if (ok) {
-        const char *prefix = ir->prefix;
-        ir->prefix = arena_printf(&ir->arena, "%s.classifier", prefix);
-        *classifier =
-            ir_global(ir, "matcher", matcher_record(e, &lines, &fusion, BACKEND_FEED, ir_null(ir)));
-        ir->prefix = prefix;
-    }
-    fusion_free(&fusion);
-    vec_free(&lines.primaries);
-    dfsm_free(&silent);
-    return ok;
+    struct extensions extensions = emit_extensions(e, plan);
+    bool extended = !LLVMIsNull(extensions.compact) || !LLVMIsNull(extensions.captures) ||
+                    !LLVMIsNull(extensions.monitors);
+    struct ir_record record = {0};
+    IR_MEMBER(ir, &record, struct fusm_matcher, abi,
+              abi_symbol(ir, extended ? FUSM_EXTENDED_ABI_NAME : FUSM_ABI_NAME));
+    add_pointers(e, &record, plan, classifier);
+    add_words(ir, &record, plan);
+    if (!extended)
+        return ir_record_finish(ir, &record, sizeof(struct fusm_matcher));
+    EXTENSION(compact);
+    EXTENSION(captures);
+    EXTENSION(monitors);
+    return ir_record_finish(ir, &record, sizeof(struct fusm_extended_matcher));
 }
 
-bool matcher_emit(struct ir *ir, const struct backend_input *input, const struct target *target,
-                  unsigned entries, struct diag *diag)
+static ir_value emit_classifier(const struct emitter *e, const struct matcher_plan *plan)
 {
-    struct emitter e = {ir, target, {0}, LLVMAddGlobal(ir->module, ir->i8, FUSM_ABI_NAME)};
-    LLVMSetGlobalConstant(e.abi, true);
-    if (target->least != target->best)
+    struct ir *ir = e->ir;
+    if (!plan->spec)
+        return ir_null(ir);
+    const char *prefix = ir->prefix;
+    ir->prefix = arena_printf(&ir->arena, "%s.classifier", prefix);
+    ir_value classifier = ir_global(ir, "matcher", matcher_record(e, plan, ir_null(ir)));
+    ir->prefix = prefix;
+    return classifier;
+}
+
+void record_emit(struct ir *ir, const struct backend_plan *plan, const char *symbol)
+{
+    struct emitter e = {ir, &plan->target, {0}};
+    abi_symbol(ir, FUSM_ABI_NAME);
+    if (plan->target.least != plan->target.best)
         e.dispatch = dispatch_new(ir);
-    ir_value classifier = ir_null(ir);
-    if (input->spec->events.count > 0 && !emit_classifier(&e, input->spec, &classifier, diag))
-        return false;
-    ir_value record = matcher_record(&e, input->spec, input->fusion, entries, classifier);
-    ir_value matcher = LLVMAddGlobal(ir->module, LLVMTypeOf(record), input->symbol);
+    ir_value record = matcher_record(&e, &plan->main, emit_classifier(&e, &plan->classifier));
+    ir_value matcher = LLVMAddGlobal(ir->module, LLVMTypeOf(record), symbol);
     LLVMSetInitializer(matcher, record);
     LLVMSetGlobalConstant(matcher, true);
-    return true;
 }

@@ -2,12 +2,10 @@
 #ifndef FUSM_BACKEND_OBJECT_RECORD_H
 #define FUSM_BACKEND_OBJECT_RECORD_H
 
-#include "backend/backend.h"
 #include "backend/llvm/ir.h"
-#include "backend/llvm/target.h"
+#include "backend/object/matcher_plan.h"
 
-/* Defines input->symbol as a `struct fusm_matcher`. `entries` holds backend_entries bits. */
-bool matcher_emit(struct ir *ir, const struct backend_input *input, const struct target *target,
-                  unsigned entries, struct diag *diag);
+/* Defines the symbol as a `struct fusm_matcher`. */
+void record_emit(struct ir *ir, const struct backend_plan *plan, const char *symbol);
 
 #endif

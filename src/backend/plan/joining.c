@@ -14,9 +14,9 @@ enum {
     WORK = 1 << 24,
     MAX_EDGES = 1 << 24,
     MAX_MEMBERS = 16384, /* their states are copied to the stack */
-    NEIGHBOURS = 6,      /* later groups that each group tries in the last step */
+    NEIGHBOURS = 6,      /* later drafts that each draft tries in the last round */
     /* Fewer long literals than this go into the same filter as the other factors. */
-    HASH_CROWD = 96,
+    MANY_LITERALS = 96,
 };
 
 enum family {
@@ -31,58 +31,55 @@ enum family {
 struct planner {
     const struct isa *isa;
     int64_t work;
-    scan_group_vec done;
+    draft_vec done;
 };
 
-struct scan_group scan_group_of(const struct member *members, size_t label)
+struct draft draft_of(const struct member *members, size_t label)
 {
     const struct member *member = &members[label];
-    return (struct scan_group){product_leaf(&member->moore.machine, label),
-                               member->shortcut.summary, member->moore.reports, member->forgets,
-                               member->moore.machine.states};
+    return (struct draft){product_leaf(&member->moore.machine, label), member->shortcut.summary,
+                          member->moore.reports, member->forgets, member->moore.machine.states};
 }
 
-static double skip_cost(const struct scan_group *group, const struct isa *isa)
+static double skip_cost(const struct draft *draft, const struct isa *isa)
 {
-    return shortcut_cost(&group->shortcut) +
-           filter_cost(group->shortcut.factors, group->shortcut.literal_length, isa);
+    return shortcut_cost(&draft->shortcut) +
+           filter_cost(draft->shortcut.factors, draft->shortcut.literal_length, isa);
 }
 
-static double read_all_cost(const struct scan_group *group, uint32_t states, const struct isa *isa)
+static double read_all_cost(const struct draft *draft, uint32_t states, const struct isa *isa)
 {
     double cache_misses = MIN(states / 12000.0, 2);
-    return dense_cost((struct dense_traits){states, group->reports, group->forgets, false}, isa) +
+    return dense_cost((struct dense_traits){states, draft->reports, draft->forgets, false}, isa) +
            cache_misses;
 }
 
-static double group_cost(const struct scan_group *group, uint32_t states, const struct isa *isa)
+static double draft_cost(const struct draft *draft, uint32_t states, const struct isa *isa)
 {
-    return COST_PASS + MIN(skip_cost(group, isa), read_all_cost(group, states, isa));
+    return COST_PASS + MIN(skip_cost(draft, isa), read_all_cost(draft, states, isa));
 }
 
-static uint32_t states_of(const struct scan_group *group)
+static uint32_t states_of(const struct draft *draft)
 {
-    return group->product->machine.states;
+    return draft->product->machine.states;
 }
 
 /* The skip kernel gives up at little cost, so it gets the benefit of the doubt. */
-bool scan_group_skips(const struct scan_group *group, const struct isa *isa)
+bool draft_skips(const struct draft *draft, const struct isa *isa)
 {
-    return skip_cost(group, isa) < 2 * read_all_cost(group, states_of(group), isa);
+    return skip_cost(draft, isa) < 2 * read_all_cost(draft, states_of(draft), isa);
 }
 
 /* On success `a` has taken over `b`. With `always`, the estimates are not asked. */
-static bool try_join(struct planner *planner, struct scan_group *a, const struct scan_group *b,
-                     bool always)
+static bool try_join(struct planner *planner, struct draft *a, const struct draft *b, bool always)
 {
     const struct isa *isa = planner->isa;
-    struct scan_group both = {NULL, shortcut_both(a->shortcut, b->shortcut),
-                              a->reports || b->reports, a->forgets && b->forgets,
-                              a->member_states + b->member_states};
+    struct draft both = {NULL, shortcut_both(a->shortcut, b->shortcut), a->reports || b->reports,
+                         a->forgets && b->forgets, a->member_states + b->member_states};
     double apart =
-        always ? COST_NEVER : group_cost(a, states_of(a), isa) + group_cost(b, states_of(b), isa);
+        always ? COST_NEVER : draft_cost(a, states_of(a), isa) + draft_cost(b, states_of(b), isa);
     if (a->product->members + b->product->members > MAX_MEMBERS ||
-        group_cost(&both, MAX(states_of(a), states_of(b)), isa) > apart)
+        draft_cost(&both, MAX(states_of(a), states_of(b)), isa) > apart)
         return false;
 
     uint32_t classes = MIN(a->product->machine.classes + b->product->machine.classes, 256);
@@ -93,7 +90,7 @@ static bool try_join(struct planner *planner, struct scan_group *a, const struct
     planner->work -= (int64_t)(both.product ? states_of(&both) : limit) * classes;
     if (!both.product)
         return false;
-    if (group_cost(&both, states_of(&both), isa) > apart) {
+    if (draft_cost(&both, states_of(&both), isa) > apart) {
         product_undo_join(both.product);
         return false;
     }
@@ -102,12 +99,12 @@ static bool try_join(struct planner *planner, struct scan_group *a, const struct
 }
 
 /* Of two that do not join, the larger is done and the smaller goes on to the next round. */
-static void join_family(struct planner *planner, scan_group_vec *family, bool always)
+static void join_family(struct planner *planner, draft_vec *family, bool always)
 {
     while (family->count > 1) {
         size_t kept = 0;
         for (size_t i = 0; i < family->count; i += 2) {
-            struct scan_group *pair = &family->items[i];
+            struct draft *pair = &family->items[i];
             size_t stays = 0;
             if (i + 1 < family->count && !try_join(planner, &pair[0], &pair[1], always)) {
                 stays = states_of(&pair[1]) < states_of(&pair[0]);
@@ -124,45 +121,46 @@ static void join_family(struct planner *planner, scan_group_vec *family, bool al
 
 static void join_leftovers(struct planner *planner)
 {
-    scan_group_vec *groups = &planner->done;
+    draft_vec *drafts = &planner->done;
     size_t kept = 0;
-    for (size_t i = groups->count; i-- > 0;)
-        for (size_t j = i + 1, tried = 0; j < groups->count && tried < NEIGHBOURS; j++) {
-            if (!groups->items[j].product || planner->work < -4 * (int64_t)WORK)
+    for (size_t i = drafts->count; i-- > 0;)
+        for (size_t j = i + 1, tried = 0; j < drafts->count && tried < NEIGHBOURS; j++) {
+            if (!drafts->items[j].product || planner->work < -4 * (int64_t)WORK)
                 continue;
-            if (try_join(planner, &groups->items[i], &groups->items[j], false))
-                groups->items[j].product = NULL;
+            if (try_join(planner, &drafts->items[i], &drafts->items[j], false))
+                drafts->items[j].product = NULL;
             else
                 tried++;
         }
-    vec_each (group, groups)
-        if (group->product)
-            groups->items[kept++] = *group;
-    groups->count = kept;
+    vec_each (draft, drafts)
+        if (draft->product)
+            drafts->items[kept++] = *draft;
+    drafts->count = kept;
 }
 
-static enum family family_of(const struct scan_group *group, const struct isa *isa)
+static enum family family_of(const struct draft *draft, const struct isa *isa)
 {
-    if (skip_cost(group, isa) >= read_all_cost(group, states_of(group), isa))
-        return group->forgets ? DENSE : UNFORGETTING;
-    if (group->shortcut.filler == FILLER_BYTES)
+    if (skip_cost(draft, isa) >= read_all_cost(draft, states_of(draft), isa))
+        return draft->forgets ? DENSE : UNFORGETTING;
+    if (draft->shortcut.neutral == NEUTRAL_BYTES)
         return LINE_COUNTERS;
-    return group->shortcut.literal_length >= FILTER_HASH_LENGTH ? LITERALS : FACTORS;
+    return draft->shortcut.literal_length >= FILTER_HASH_LENGTH ? LITERALS : FACTORS;
 }
 
 /* With `dense`, every member that suits the lanes is joined without a thought for skipping. */
-static scan_group_vec join_all(const struct member *members, size_t count, bool dense,
-                               const struct isa *isa)
+static draft_vec join_all(const struct member *members, size_t count, bool dense,
+                          const struct isa *isa)
 {
     size_t literals = 0;
     for (size_t i = 0; i < count; i++)
         if (members[i].shortcut.summary.literal_length >= FILTER_HASH_LENGTH)
             literals += members[i].shortcut.summary.factors;
-    scan_group_vec families[FAMILIES] = {{0}};
+    draft_vec families[FAMILIES] = {{0}};
     for (size_t i = 0; i < count; i++) {
-        struct scan_group single = scan_group_of(members, i);
+        struct draft single = draft_of(members, i);
         enum family family = dense && single.forgets ? DENSE : family_of(&single, isa);
-        vec_push(&families[family == LITERALS && literals < HASH_CROWD ? FACTORS : family], single);
+        vec_push(&families[family == LITERALS && literals < MANY_LITERALS ? FACTORS : family],
+                 single);
     }
     struct planner planner = {.isa = isa, .work = WORK};
     for (enum family family = 0; family < FAMILIES; family++)
@@ -171,25 +169,25 @@ static scan_group_vec join_all(const struct member *members, size_t count, bool 
     return planner.done;
 }
 
-static double total_cost(const scan_group_vec *groups, const struct isa *isa)
+static double total_cost(const draft_vec *drafts, const struct isa *isa)
 {
     double cost = 0;
-    vec_each (group, groups)
-        cost += group_cost(group, states_of(group), isa);
+    vec_each (draft, drafts)
+        cost += draft_cost(draft, states_of(draft), isa);
     return cost;
 }
 
 /* Joining two at a time never sees that one dense pass would beat a dozen filtered ones. */
-scan_group_vec scan_groups_find(const struct member *members, size_t count, const struct isa *isa)
+draft_vec drafts_find(const struct member *members, size_t count, const struct isa *isa)
 {
-    scan_group_vec filtered = join_all(members, count, false, isa);
+    draft_vec filtered = join_all(members, count, false, isa);
     if (filtered.count == 1 || total_cost(&filtered, isa) < COST_DENSE + COST_PASS)
         return filtered;
-    scan_group_vec dense = join_all(members, count, true, isa);
+    draft_vec dense = join_all(members, count, true, isa);
     bool dense_wins = total_cost(&dense, isa) < total_cost(&filtered, isa);
-    scan_group_vec *loser = dense_wins ? &filtered : &dense;
-    vec_each (group, loser)
-        product_free(group->product);
+    draft_vec *loser = dense_wins ? &filtered : &dense;
+    vec_each (draft, loser)
+        product_free(draft->product);
     vec_free(loser);
     return dense_wins ? dense : filtered;
 }

@@ -3,6 +3,7 @@
 
 #include "support/map.h"
 
+#include <assert.h>
 #include <string.h>
 
 struct member member_of(const struct dfsm *machine, uint32_t position, bool silent, bool may_skip)
@@ -109,6 +110,7 @@ static void number_states(struct pass *pass, const struct survey *survey, const 
             vec_push(&pass->reports, *entry);
         vec_push(&pass->report_first, (uint32_t)pass->reports.count);
     }
+    assert(count == survey->states);
 }
 
 static struct dfsm renumbered(const struct dfsm *machine, const uint32_t *renamed)
@@ -145,8 +147,9 @@ struct pass pass_of(const struct product *product, const struct member *members,
     map_free(&survey.factors);
 
     if (shortcut) {
-        /* Filler takes every member to its home, and so takes the product to the tuple of them. */
-        uint32_t *home = phase_homes(&pass.machine, shortcut->filler);
+        /* Neutral text takes every member to its home, and so takes the product to the tuple of
+         * them. */
+        uint32_t *home = phase_homes(&pass.machine, shortcut->neutral);
         pass.home = (u32_vec){home, pass.quiet_end, states};
         pass.rejoin = rejoin_best(shortcut->rejoin);
     }

@@ -4,7 +4,6 @@
 
 #include "automata/product.h"
 #include "backend/analysis/shortcut.h"
-#include "backend/plan/dense.h"
 
 /* A primary or a backup, made ready for scanning. */
 struct member {
@@ -40,13 +39,6 @@ struct pass {
 struct pass pass_of(const struct product *product, const struct member *members,
                     const struct shortcut_summary *shortcut);
 void pass_free(struct pass *pass);
-
-/* `skips` says whether a filter was found for it. */
-static inline struct dense_traits pass_traits(const struct pass *pass, bool skips)
-{
-    return (struct dense_traits){pass->machine.states, pass->reports.count > 0, pass->forgets,
-                                 skips};
-}
 
 /* The size of its transition table; see kernel.h. */
 static inline size_t pass_cells(const struct pass *pass)

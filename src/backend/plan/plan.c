@@ -1,38 +1,39 @@
-/* Analyses each machine, groups them, and builds the passes. */
+/* Analyses each machine, joins them, and builds the passes. */
 #include "backend/plan/plan.h"
 
 #include "backend/plan/joining.h"
 
 struct ownership {
-    uint32_t *group_of; /* by primary */
-    uint32_t group;
+    uint32_t *pass_of_primary; /* by primary */
+    uint32_t draft;
 };
 
 static void claim_member(void *context, size_t label, const uint32_t *member_state)
 {
     (void)member_state;
     struct ownership *ownership = context;
-    ownership->group_of[label] = ownership->group;
+    ownership->pass_of_primary[label] = ownership->draft;
 }
 
 /* Deals each backup to the pass that scans its sources. False unless all primaries that are
  * protected together are also scanned together, which makes entering the passes a full check. */
-static bool deal_backups(const scan_group_vec *groups, size_t primaries,
-                         const struct fusion *fusion, follower_vec *followers)
+static bool deal_backups(const draft_vec *drafts, size_t primaries, const struct fusion *fusion,
+                         follower_vec *followers)
 {
-    struct ownership ownership = {.group_of = NEW(uint32_t, primaries)};
-    for (ownership.group = 1; ownership.group < groups->count; ownership.group++)
-        product_each_member(groups->items[ownership.group].product, claim_member, &ownership);
+    struct ownership ownership = {.pass_of_primary = NEW(uint32_t, primaries)};
+    for (ownership.draft = 1; ownership.draft < drafts->count; ownership.draft++)
+        product_each_member(drafts->items[ownership.draft].product, claim_member, &ownership);
     bool together = true;
     vec_each (group, &fusion->groups)
         for (uint32_t i = 1; i < group->count; i++)
-            together &= ownership.group_of[group->first + i] == ownership.group_of[group->first];
+            together &= ownership.pass_of_primary[group->first + i] ==
+                        ownership.pass_of_primary[group->first];
     for (size_t i = 0; i < fusion->backups.count && together; i++) {
         const struct backup *backup = &fusion->backups.items[i];
-        vec_push(&followers[ownership.group_of[backup->sources[0]]],
+        vec_push(&followers[ownership.pass_of_primary[backup->sources[0]]],
                  (struct follower){backup->machine, (uint32_t)(primaries + i)});
     }
-    free(ownership.group_of);
+    free(ownership.pass_of_primary);
     return together;
 }
 
@@ -46,10 +47,10 @@ static bool primaries_determine_backups(const struct fusion *fusion)
     return determined;
 }
 
-static struct pass pass_of_group(const struct scan_group *group, const struct member *members,
+static struct pass pass_of_draft(const struct draft *draft, const struct member *members,
                                  const struct isa *isa)
 {
-    return pass_of(group->product, members, scan_group_skips(group, isa) ? &group->shortcut : NULL);
+    return pass_of(draft->product, members, draft_skips(draft, isa) ? &draft->shortcut : NULL);
 }
 
 static void plan_sieves(struct plan *plan)
@@ -69,32 +70,32 @@ static void plan_sieves(struct plan *plan)
 static void plan_joint(struct plan *plan, const struct member *members, size_t count,
                        const struct fusion *fusion, const struct isa *isa)
 {
-    scan_group_vec groups = scan_groups_find(members, count, isa);
-    follower_vec *followers = NEW(follower_vec, groups.count);
-    if (plan->scope != FUSM_FEEDS_ALL && deal_backups(&groups, count, fusion, followers))
+    draft_vec drafts = drafts_find(members, count, isa);
+    follower_vec *followers = NEW(follower_vec, drafts.count);
+    if (plan->scope != FUSM_FEEDS_ALL && deal_backups(&drafts, count, fusion, followers))
         plan->scope = FUSM_FEEDS_AND_CHECKS;
-    for (size_t i = 0; i < groups.count; i++) {
-        struct joint_pass joint = {.pass = pass_of_group(&groups.items[i], members, isa)};
-        joint.tuples = tuples_of(&joint.pass, groups.items[i].product, members, &followers[i]);
+    for (size_t i = 0; i < drafts.count; i++) {
+        struct joint_pass joint = {.pass = pass_of_draft(&drafts.items[i], members, isa)};
+        joint.tuples = tuples_of(&joint.pass, drafts.items[i].product, members, &followers[i]);
         vec_push(&plan->joint, joint);
-        product_free(groups.items[i].product);
+        product_free(drafts.items[i].product);
         vec_free(&followers[i]);
     }
     free(followers);
-    vec_free(&groups);
+    vec_free(&drafts);
     plan_sieves(plan);
 }
 
 static void add_solo(struct plan *plan, const struct member *member, const struct isa *isa)
 {
-    struct scan_group group = scan_group_of(member, 0);
-    struct solo_pass solo = {.pass = pass_of_group(&group, member, isa),
+    struct draft draft = draft_of(member, 0);
+    struct solo_pass solo = {.pass = pass_of_draft(&draft, member, isa),
                              .states = member->machine->states,
                              .leave = NEW(uint32_t, member->moore.machine.states)};
     for (uint32_t state = 0; state < member->moore.machine.states; state++)
         solo.leave[solo.pass.renamed[state]] = member->moore.original[state];
     vec_push(&plan->solo, solo);
-    product_free(group.product);
+    product_free(draft.product);
 }
 
 static void plan_solo(struct plan *plan, const struct member *members, size_t count,

@@ -3,6 +3,7 @@
 #ifndef FUSM_BACKEND_PLAN_PLAN_H
 #define FUSM_BACKEND_PLAN_PLAN_H
 
+#include "backend/analysis/isa.h"
 #include "backend/backend.h"
 #include "backend/plan/sieve.h"
 #include "backend/plan/tuples.h"
@@ -33,5 +34,8 @@ struct plan {
 struct plan plan_make(const struct spec *spec, const struct fusion *fusion, unsigned entries,
                       const struct isa *isa);
 void plan_free(struct plan *plan);
+
+void plan_check(const struct plan *plan);
+void plan_dump(const struct plan *plan, const char *name, FILE *stream);
 
 #endif

@@ -1,6 +1,8 @@
 /* Packs the passes that have few and rare factors into sieves, in order. */
 #include "backend/plan/sieve.h"
 
+#include <assert.h>
+
 /* A sieve costs about as much as two passes' own searches. */
 enum {
     LEAST_PASSES = 3,
@@ -31,6 +33,7 @@ static void add_sieve(sieve_vec *sieves, const struct pass *const *passes, const
             vec_push(&factors, *factor);
         }
     }
+    assert(factors.count <= SIEVE_FACTORS);
     vec_push(sieves, factors);
 }
 

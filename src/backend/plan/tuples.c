@@ -4,6 +4,7 @@
 #include "support/bits.h"
 #include "support/random.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -72,30 +73,31 @@ static void add_member(void *context, size_t label, const uint32_t *member_state
 }
 
 /* A way to reach each state of the pass. */
-struct step {
+struct tree_edge {
     uint32_t from, to;
     uint8_t byte;
 };
 
-typedef VEC(struct step) step_vec;
+typedef VEC(struct tree_edge) tree_edge_vec;
 
-static step_vec spanning_tree(const struct pass *pass)
+static tree_edge_vec spanning_tree(const struct pass *pass)
 {
     const struct dfsm *machine = &pass->machine;
     uint8_t sample[256] = {0};
     for (unsigned byte = 0; byte < 256; byte++)
         sample[machine->class_of[byte]] = (uint8_t)byte;
     bool *seen = NEW(bool, machine->states);
-    step_vec steps = {0};
-    vec_push(&steps, (struct step){.to = pass->renamed[0]});
+    tree_edge_vec steps = {0};
+    vec_push(&steps, (struct tree_edge){.to = pass->renamed[0]});
     seen[pass->renamed[0]] = true;
     for (size_t i = 0; i < steps.count; i++)
         for (uint32_t c = 0; c < machine->classes; c++) {
             uint32_t from = steps.items[i].to, to = machine->next[dfsm_edge(machine, from, c)];
             if (!seen[to])
-                vec_push(&steps, (struct step){from, to, sample[c]});
+                vec_push(&steps, (struct tree_edge){from, to, sample[c]});
             seen[to] = true;
         }
+    assert(steps.count == machine->states);
     free(seen);
     return steps;
 }
@@ -103,11 +105,11 @@ static step_vec spanning_tree(const struct pass *pass)
 /* The members determine a follower, so any one input that leads to a state gives its state too. */
 static void add_followers(struct builder *b, const follower_vec *followers)
 {
-    step_vec steps = spanning_tree(b->pass);
+    tree_edge_vec steps = spanning_tree(b->pass);
     vec_each (follower, followers) {
         b->column[b->pass->renamed[0]] = 0;
         for (size_t i = 1; i < steps.count; i++) {
-            struct step step = steps.items[i];
+            struct tree_edge step = steps.items[i];
             b->column[step.to] = dfsm_step(follower->machine, b->column[step.from], step.byte);
         }
         add_column(b, follower->position);

@@ -1,0 +1,23 @@
+/* All that is decided about an object before any code is written. */
+#ifndef FUSM_BACKEND_OBJECT_MATCHER_PLAN_H
+#define FUSM_BACKEND_OBJECT_MATCHER_PLAN_H
+
+#include "backend/llvm/target.h"
+#include "backend/plan/plan.h"
+
+/* For one `struct fusm_matcher`. */
+struct matcher_plan {
+    const struct spec *spec;
+    const struct fusion *fusion;
+    unsigned entries;
+    struct plan scan;
+};
+
+struct backend_plan {
+    struct target target;
+    struct matcher_plan main;
+    struct matcher_plan classifier; /* zeroed in a spec without events */
+    struct fusion no_backups;       /* the classifier's */
+};
+
+#endif

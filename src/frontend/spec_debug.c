@@ -1,0 +1,34 @@
+/* Checking and listing what the front end has made. */
+#include "frontend/spec.h"
+
+#include <assert.h>
+
+static void check_primary(const struct primary *primary)
+{
+    const struct dfsm *machine = &primary->machine;
+    assert(primary->name);
+    dfsm_check(machine);
+    for (uint32_t state = 0; state < machine->states; state++)
+        assert(machine->final[state] <= 1 &&
+               (!primary->state_names || primary->state_names[state]));
+}
+
+void spec_check(const struct spec *spec)
+{
+    assert(spec->primaries.count > 0 && spec->copies <= spec->faults);
+    vec_each (primary, &spec->primaries)
+        check_primary(primary);
+    assert(spec->events.count == (spec->classifier ? spec->classifier->primaries.count : 0));
+    if (spec->classifier)
+        spec_check(spec->classifier);
+}
+
+void spec_dump(const struct spec *spec, FILE *stream)
+{
+    vec_each (primary, &spec->primaries)
+        dfsm_dump(&primary->machine, primary->name, stream);
+    if (spec->classifier) {
+        fputs("classifier\n", stream);
+        spec_dump(spec->classifier, stream);
+    }
+}
