@@ -44,7 +44,7 @@ static struct text hyperscan_rows(const char *patterns_path, const char *input_p
 
 #define SORT "sort -k 1,1n -k 2.2b,2n"
 
-static void expect_success(struct run_result result)
+static void expect_built(struct run_result result)
 {
     assert_string_equal(result.err.bytes, "");
     assert_string_equal(result.out.bytes, "");
@@ -56,20 +56,20 @@ static void alerts_match_as_in_hyperscan(void **state)
 {
     (void)state;
     const char *alerts = shared_path("bench/alerts.txt");
-    expect_success(run_shell("cat '%s'/*.log > logs", shared_path("logs")));
+    expect_built(run_shell("cat '%s'/*.log > logs", shared_path("logs")));
     struct text rows = hyperscan_rows(alerts, scratch_path("logs"));
     assert_true(rows.size > 10000);
     write_scratch("unsorted", rows.bytes, rows.size);
     text_free(&rows);
-    expect_success(run_shell(SORT " unsorted > expected\n"
-                                  "fusm build -f '%s' --name linked -o linked.o &&\n" COMPILE_C
-                                  " '%s' linked.o '" RUNTIME_LIBRARY "' -o linked",
-                             alerts, source_path("tests/scan/linked_scan.c")));
+    expect_built(run_shell(SORT " unsorted > expected\n"
+                                "fusm build -f '%s' --name linked -o linked.o &&\n" COMPILE_C
+                                " '%s' linked.o '" RUNTIME_LIBRARY "' -o linked",
+                           alerts, source_path("tests/scan/linked_scan.c")));
     static const int chunks[] = {1, 7, 4096, 65536};
     for (size_t i = 0; i < COUNT_OF(chunks); i++) {
-        expect_success(run_shell("fusm scan -f '%s' --chunk %d logs > rows && cmp rows expected",
-                                 alerts, chunks[i]));
-        expect_success(
+        expect_built(run_shell("fusm scan -f '%s' --chunk %d logs > rows && cmp rows expected",
+                               alerts, chunks[i]));
+        expect_built(
             run_shell("./linked %d < logs > rows && " SORT " rows | cmp - expected", chunks[i]));
     }
 }
