@@ -36,8 +36,7 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 
 "|"                     return '|';
 {COUNT}"?"?             {
-                            struct messages *messages = yyextra->messages;
-                            bool read = regex_read_count(messages, *yylloc, &yylval->REPEAT);
+                            bool read = regex_read_repeat(yyextra, *yylloc, &yylval->REPEAT);
                             return TOKEN_IF(read, REPEAT);
                         }
 "."                     return AN_ATOM(regex_dot(yyextra));

@@ -72,7 +72,7 @@ atom:
   | CLASS_OPEN members CLASS_CLOSE
                                 { regex_check_class(reader, @$);
                                   NEED($$ = regex_class(reader, @$, $3, $1)); }
-  | '(' choice ')'              { $$ = $2; }
+  | '(' choice ')'              { $$ = regex_group(reader, @1, $2); }
 
 members:
     member

@@ -1,6 +1,7 @@
 /* Lines to events and keys. The classifier is a matcher whose primary k is a line machine for event
  * k, so it runs over many lines at once on the same kernels as any other. Its reports interleave:
  * they are marked in a window of the text, and the marks are then read in order. */
+#include "fusm_captures.h"
 #include "fusm_span.h"
 
 enum {
@@ -119,8 +120,10 @@ static int find_key(const fusm_matcher *m, const uint8_t *text, size_t size, fus
         line->end--;
     key->start = key->end = 0;
     size_t slack = size - line->end < RUN ? size - line->end : RUN;
-    if (m->spans && m->spans->key.reverse &&
-        !first_key(m->spans, text + line->start, line->end - line->start, slack, key))
+    size_t length = line->end - line->start;
+    if (m->spans && m->spans->key.reverse
+            ? !first_key(m->spans, text + line->start, length, slack, key)
+            : !fusm_tagged_key(m, text + line->start, length, key))
         return 0;
     key->start += line->start;
     key->end += line->start;

@@ -144,6 +144,31 @@ typedef int fusm_on_span(void *user, size_t primary, fusm_span span);
 fusm_status fusm_each_span(const fusm_matcher *m, size_t primary, const void *line, size_t size,
                            fusm_on_span *on_span, void *user);
 
+/* ---- Captures, in a matcher that was built with --captures ---- */
+
+/* The start and the end of a group that took no part in a match. */
+#define FUSM_UNSET SIZE_MAX
+
+/* The number of a pattern's groups, which count from 1 in the order in which they open. */
+size_t fusm_groups(const fusm_matcher *m, size_t primary);
+/* Null if the group has no name, or there is no such group. */
+const char *fusm_group_name(const fusm_matcher *m, size_t primary, size_t group);
+
+/* The bytes that fusm_each_capture works in, for any pattern and however long the line. They need
+ * no alignment, and hold nothing between calls. */
+size_t fusm_scratch_size(const fusm_matcher *m);
+
+/* groups[0] is the match, and groups[g] is group g. Return non-zero to stop. */
+typedef int fusm_on_captures(void *user, size_t primary, const fusm_span *groups);
+
+/* Calls `on_captures` for each non-empty leftmost-first match of a pattern in a line, from left to
+ * right and without overlap: choices prefer the left, and lazy repeats are lazy. The line has no
+ * terminator. FUSM_OK, FUSM_STOPPED, or FUSM_INVALID if the scratch is too small or the primary is
+ * not a pattern over bytes that was built with --captures. */
+fusm_status fusm_each_capture(const fusm_matcher *m, size_t primary, const void *line, size_t size,
+                              void *scratch, size_t scratch_size, fusm_on_captures *on_captures,
+                              void *user);
+
 #ifdef __cplusplus
 }
 #endif

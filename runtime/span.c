@@ -7,6 +7,7 @@
  * its match, only for the next one to do the same: so such runs are remembered, and a later one
  * stops when it falls in with one of them (after Reps, "Maximal-munch tokenization in linear
  * time"). */
+#include "fusm_captures.h"
 #include "fusm_span.h"
 
 enum {
@@ -154,9 +155,10 @@ static int search_part(struct search *search, size_t from, size_t to, fusm_state
 fusm_status fusm_each_span(const fusm_matcher *m, size_t primary, const void *line, size_t size,
                            fusm_on_span *on_span, void *user)
 {
-    if (primary >= m->primary_count || !m->spans || !m->spans->patterns ||
-        !m->spans->patterns[primary].reverse || !on_span || (!line && size > 0))
+    if (primary >= m->primary_count || !on_span || (!line && size > 0))
         return FUSM_INVALID;
+    if (!m->spans || !m->spans->patterns || !m->spans->patterns[primary].reverse)
+        return fusm_tagged_spans(m, primary, line, size, on_span, user);
     /* Field by field: an initialiser would need memset, which a bare target may lack. */
     struct search search;
     search.scanner = &m->spans->patterns[primary];

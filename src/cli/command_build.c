@@ -10,7 +10,7 @@
 
 struct build_flags {
     const char *out, *header, *depfile, *name, *emit, *target, *cpu;
-    bool spans;
+    bool spans, captures;
 };
 
 #define FIELD(name) offsetof(struct build_flags, name)
@@ -30,6 +30,7 @@ static const struct cli_option build_table[] = {
     {"cpu", 0, OPTION_TEXT, FIELD(cpu), "NAME",
      "pin one: baseline, avx2, avx512, native, portable or a model", 0, 0},
     {"spans", 0, OPTION_FLAG, FIELD(spans), NULL, "add what fusm_each_span needs", 0, 0},
+    {"captures", 0, OPTION_FLAG, FIELD(captures), NULL, "add what fusm_each_capture needs", 0, 0},
     {0},
 };
 
@@ -214,6 +215,7 @@ static int run_build(int argc, char **argv, struct diag *diag)
          diag_error(diag, "unexpected argument '%s'; see 'fusm build --help'",
                     operands.items[0]))) {
         compilation.source.options.spans = flags.spans;
+        compilation.source.options.captures = flags.captures;
         if (kind < EMIT_HEADER)
             compilation.goal = (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false,
                                                      flags.target, flags.cpu};

@@ -12,6 +12,8 @@ static const struct cli_option scan_table[] = {
     {"lines", 0, OPTION_FLAG, FIELD(lines), NULL, "match each line on its own, as grep does", 0, 0},
     {"only-matching", 0, OPTION_FLAG, FIELD(only_matching), NULL,
      "with --lines: print each match, not the whole line", 0, 0},
+    {"captures", 0, OPTION_FLAG, FIELD(captures), NULL,
+     "with --lines: each match as PCRE2 finds it; --json adds groups", 0, 0},
     {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
@@ -30,6 +32,11 @@ static bool check_flags(const struct scan_options *options, struct diag *diag)
 {
     if (options->only_matching && !options->lines)
         return diag_error(diag, "--only-matching needs --lines");
+    if (options->captures && !options->lines)
+        return diag_error(diag, "--captures needs --lines");
+    if (options->captures && options->only_matching)
+        return diag_error(diag, "give --only-matching for the longest matches or --captures for "
+                                "the leftmost-first ones, and not both");
     return !options->finish || options->state_path || diag_error(diag, "--finish needs --state");
 }
 
@@ -43,6 +50,8 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
     options->lines = false;
     if (options->only_matching)
         return diag_error(diag, "--only-matching does not apply to a spec with events");
+    if (options->captures)
+        return diag_error(diag, "--captures does not apply to a spec with events");
     return scanning_check_events(spec, diag);
 }
 
@@ -52,6 +61,8 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
 {
     compilation->source.options.lines = options->lines;
     compilation->source.options.spans = options->only_matching;
+    compilation->source.options.captures = options->captures;
+    compilation->source.options.scanning = true;
     compilation->bare_lines = true;
     compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
     return compile(compilation, diag) && fit_to_spec(options, &compilation->spec, diag);
@@ -80,6 +91,7 @@ const struct command command_scan = {
     .examples = "  fusm scan alerts.fusm app.log\n"
                 "  fusm scan --lines --count -f rules.txt *.log\n"
                 "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
+                "  fusm scan --lines --captures --json -e 'user (?<name>\\w+)' auth.log\n"
                 "  tail -F auth.log | fusm scan ssh.fusm --json --state ssh.state\n",
     .run = run_scan,
 };

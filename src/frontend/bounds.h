@@ -8,6 +8,8 @@ enum {
     MAX_NAME_SIZE = 255,
     MAX_NESTING = 1000,
     MAX_REPEAT = 100000,
+    MAX_GROUPS = 65535,      /* of one expression, if it has a tagged automaton */
+    MAX_SPAN_NODES = 200000, /* of a tagged automaton for spans, which works on the stack */
     MAX_EVENTS = 256,
     MAX_KISS2_INPUTS = 8,
     DEFAULT_MAX_STATES = 1000000,

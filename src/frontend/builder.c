@@ -23,11 +23,13 @@ struct builder builder_new(struct syntax *syntax, struct loader *loader,
                               .messages = syntax->messages,
                               .loader = loader,
                               .spec = loader->spec,
-                              .options = *options};
+                              .options = *options,
+                              .limits_given = options->max_states > 0 || options->skip_oversized,
+                              .hasty_spans = options->scanning};
     if (options->max_states == 0)
         builder.options.max_states = DEFAULT_MAX_STATES;
     if (syntax->events > 0)
-        builder.options.lines = builder.options.spans = false;
+        builder.options.lines = builder.options.spans = builder.options.captures = false;
     builder.lowering.max_parts = scaled(&builder, PARTS_PER_STATE);
     return builder;
 }
@@ -105,12 +107,17 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
     return false;
 }
 
+bool builder_take_cells(struct builder *builder, uint64_t cells)
+{
+    if (builder->cells + cells > scaled(builder, TOTAL_CELLS_PER_STATE))
+        return false;
+    builder->cells += cells;
+    return true;
+}
+
 bool builder_admit(struct builder *builder, const struct declaration *declaration,
                    const struct dfsm *machine)
 {
-    uint64_t cells = builder->cells + (uint64_t)machine->states * machine->classes;
-    if (cells > scaled(builder, TOTAL_CELLS_PER_STATE))
-        return builder_refuse(builder, declaration, (struct overflow){OVERFLOW_TOTAL, 0}, false);
-    builder->cells = cells;
-    return true;
+    return builder_take_cells(builder, (uint64_t)machine->states * machine->classes) ||
+           builder_refuse(builder, declaration, (struct overflow){OVERFLOW_TOTAL, 0}, false);
 }

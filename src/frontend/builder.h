@@ -14,6 +14,8 @@ struct builder {
     struct lowering lowering;
     uint64_t cells; /* transitions of the machines so far */
     unsigned skipped, refused;
+    bool limits_given; /* what passes them is refused or left out, and not made in another way */
+    bool hasty_spans;  /* span machines get only a small budget */
 };
 
 struct builder builder_new(struct syntax *syntax, struct loader *loader,
@@ -28,6 +30,8 @@ struct budget builder_budget(struct builder *builder);
 bool builder_refuse(struct builder *builder, const struct declaration *declaration,
                     struct overflow overflow, bool backwards);
 
+/* Counts a table towards the limit on all machines, unless it would pass that. */
+bool builder_take_cells(struct builder *builder, uint64_t cells);
 /* Counts a finished machine towards the limit on all of them, or refuses the declaration. */
 bool builder_admit(struct builder *builder, const struct declaration *declaration,
                    const struct dfsm *machine);

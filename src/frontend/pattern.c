@@ -3,13 +3,16 @@
 
 #include "automata/minimise.h"
 #include "automata/reports.h"
+#include "frontend/captures.h"
 #include "frontend/resolve.h"
+#include "frontend/spans.h"
 
 struct job {
     struct builder *builder;
     const struct declaration *declaration;
     struct byteset alphabet;
     struct budget budget;
+    bool quiet; /* passing a limit gives no message */
 };
 
 static struct job job_new(struct builder *builder, const struct declaration *declaration)
@@ -18,7 +21,7 @@ static struct job job_new(struct builder *builder, const struct declaration *dec
         declaration->kind == DECLARE_PATTERN ? syntax_alphabet(builder->syntax) : ALL_BYTES;
     if (declaration->over)
         alphabet = byteset_intersection(alphabet, *declaration->over->symbols);
-    return (struct job){builder, declaration, alphabet, builder_budget(builder)};
+    return (struct job){builder, declaration, alphabet, builder_budget(builder), false};
 }
 
 /* `entries` is for FOR_ENDS alone. */
@@ -38,7 +41,8 @@ static bool make(struct job *job, enum purpose purpose, struct dfsm *machine, ui
     fits = fits && determinise(&nfa, &options, &job->budget, machine, entries, &overflow);
     nfa_free(&nfa);
     if (!fits)
-        return builder_refuse(job->builder, job->declaration, overflow, purpose == FOR_STARTS);
+        return !job->quiet &&
+               builder_refuse(job->builder, job->declaration, overflow, purpose == FOR_STARTS);
 
     if (dfsm_report_matches(machine, &options.alphabet)) {
         /* The empty start of each line matches, so nothing after it matters. */
@@ -51,17 +55,23 @@ static bool make(struct job *job, enum purpose purpose, struct dfsm *machine, ui
         dfsm_restart_each_line(machine);
         dfsm_minimise(machine, NULL);
     }
+    if (job->quiet)
+        return builder_take_cells(job->builder, (uint64_t)machine->states * machine->classes);
     return builder_admit(job->builder, job->declaration, machine);
 }
 
-static bool make_spans(struct job *job, struct span_machines *spans)
+bool make_span_machines(struct builder *builder, const struct declaration *declaration,
+                        const struct budget *budget, bool quiet, struct span_machines *spans)
 {
+    struct job job = job_new(builder, declaration);
+    job.budget = *budget;
+    job.quiet = quiet;
     uint32_t entries[SIDE_COUNT] = {0};
-    if (!make(job, FOR_ENDS, &spans->forward, entries))
+    if (!make(&job, FOR_ENDS, &spans->forward, entries))
         return false;
     for (unsigned byte = 0; byte < 256; byte++)
         spans->forward_entry[byte] = entries[side_of(byte)];
-    return make(job, FOR_STARTS, &spans->reverse, NULL);
+    return make(&job, FOR_STARTS, &spans->reverse, NULL);
 }
 
 bool build_pattern(struct builder *builder, const struct declaration *pattern,
@@ -77,10 +87,9 @@ bool build_pattern(struct builder *builder, const struct declaration *pattern,
                    lines           ? "no single line matches it"
                    : pattern->over ? "it has no non-empty match within what 'over' lets it see"
                                    : "it has no non-empty match");
-    if (!builder->options.spans)
-        return true;
-    primary->spans = ARENA_NEW(&builder->spec->arena, struct span_machines, 1);
-    return make_spans(&job, primary->spans);
+    return (!builder->options.spans ||
+            build_spans(builder, pattern, &job.budget, &primary->spans, &primary->longest)) &&
+           build_captures(builder, pattern, primary);
 }
 
 bool build_event(struct builder *builder, const struct declaration *event, struct dfsm *machine)
@@ -94,12 +103,15 @@ bool build_event(struct builder *builder, const struct declaration *event, struc
     return true;
 }
 
-bool build_key(struct builder *builder, const struct declaration *key, struct span_machines *spans)
+bool build_key(struct builder *builder, const struct declaration *key)
 {
-    struct job job = job_new(builder, key);
-    if (!make_spans(&job, spans))
+    struct spec *spec = builder->spec;
+    struct budget budget = builder_budget(builder);
+    if (!build_spans(builder, key, &budget, &spec->key, &spec->key_longest))
         return false;
-    if (!dfsm_ever_reports(&spans->reverse))
+    if (spec->key_longest)
+        spec->key = ARENA_NEW(&spec->arena, struct span_machines, 1);
+    else if (!dfsm_ever_reports(&spec->key->reverse))
         warning_at(builder->messages, key->expr->place,
                    "no line can have a key: it has no non-empty match");
     return true;

@@ -8,6 +8,10 @@
 bool build_pattern(struct builder *builder, const struct declaration *pattern,
                    struct primary *primary);
 bool build_event(struct builder *builder, const struct declaration *event, struct dfsm *machine);
-bool build_key(struct builder *builder, const struct declaration *key, struct span_machines *spans);
+/* Fills the spec's `key` and `key_longest`. */
+bool build_key(struct builder *builder, const struct declaration *key);
+/* If `quiet`, passing a limit gives no message. */
+bool make_span_machines(struct builder *builder, const struct declaration *declaration,
+                        const struct budget *budget, bool quiet, struct span_machines *spans);
 
 #endif

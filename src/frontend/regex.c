@@ -71,7 +71,8 @@ bool regex_read_count(struct messages *messages, struct place place, struct repe
 {
     const char *text = place_text(place);
     if (*text != '{') {
-        *count = (struct repeat_count){*text == '+', *text == '?' ? 1 : REPEAT_UNBOUNDED};
+        *count =
+            (struct repeat_count){.min = *text == '+', .max = *text == '?' ? 1 : REPEAT_UNBOUNDED};
         return true;
     }
     const char *first = text + 1 + strspn(text + 1, " "), *mark = text + strcspn(text, ",}");
@@ -91,6 +92,14 @@ bool regex_read_count(struct messages *messages, struct place place, struct repe
         return error_at(messages, place, "the minimum is above the maximum; did you mean {%u,%u}?",
                         count->max, count->min);
     return true;
+}
+
+bool regex_read_repeat(struct regex_reader *reader, struct place place, struct repeat_count *count)
+{
+    bool read = regex_read_count(reader->messages, place, count);
+    bool marked = place_size(place) > 1 && place_text(place)[place_size(place) - 1] == '?';
+    count->lazy = marked != ((reader->flags & FLAG_UNGREEDY) != 0);
+    return read;
 }
 
 bool regex_set_flags(struct regex_reader *reader, struct place letters)
@@ -118,7 +127,7 @@ bool regex_open_group(struct regex_reader *reader, struct place opening)
     if (reader->groups.count == MAX_NESTING)
         return error_at(reader->messages, opening, "the limit on nesting is %d groups",
                         MAX_NESTING);
-    vec_push(&reader->groups, (struct regex_group){opening, reader->flags});
+    vec_push(&reader->groups, (struct open_group){opening, reader->flags});
     return true;
 }
 
@@ -129,6 +138,25 @@ bool regex_close_group(struct regex_reader *reader, struct place closing)
                         "this ')' closes no group; write \\) for a parenthesis");
     reader->flags = vec_pop(&reader->groups).outer_flags;
     return true;
+}
+
+/* A node marks at most one group, and a leaf is shared, so either gets a node around it. */
+struct expr *regex_group(struct regex_reader *reader, struct place opening, struct expr *inside)
+{
+    struct syntax *syntax = reader->syntax;
+    const char *text = place_text(opening);
+    int size = place_size(opening);
+    if (text[size - 1] == ':')
+        return inside;
+    struct group *group = ARENA_NEW(&syntax->arena, struct group, 1);
+    if (size > 1) {
+        int lead = text[2] == 'P' ? 4 : 3;
+        group->name = syntax_string(syntax, place_within(opening, lead, size - lead - 1));
+    }
+    if (!inside->left || inside->group)
+        inside = expr_new(syntax, EXPR_TEXT, opening, inside, NULL);
+    inside->group = group;
+    return inside;
 }
 
 bool regex_end(struct regex_reader *reader)

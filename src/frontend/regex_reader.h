@@ -13,10 +13,10 @@ enum regex_flag {
     FLAG_SPACED = 8,
     FLAG_UTF8 = 16,
     FLAG_CRLF = 32,
-    FLAG_UNGREEDY = 64, /* which changes no match's end */
+    FLAG_UNGREEDY = 64,
 };
 
-struct regex_group {
+struct open_group {
     struct place opening;
     unsigned outer_flags;
 };
@@ -33,7 +33,7 @@ struct regex_reader {
     bool between_slashes; /* so that even within \Q a slash must be \/ */
     char *buffer;         /* the lexer's copy of the body */
     unsigned flags;
-    VEC(struct regex_group) groups; /* that are open */
+    VEC(struct open_group) groups;
 
     /* The class that is being read. Named classes come already folded. */
     struct place class_opening;
@@ -50,6 +50,9 @@ bool regex_run_parser(struct regex_reader *reader);
 bool regex_set_flags(struct regex_reader *reader, struct place letters);
 bool regex_open_group(struct regex_reader *reader, struct place opening);
 bool regex_close_group(struct regex_reader *reader, struct place closing);
+/* What was read between `opening` and its ')', marked as a group if that kind captures. */
+struct expr *regex_group(struct regex_reader *reader, struct place opening, struct expr *inside);
+bool regex_read_repeat(struct regex_reader *reader, struct place place, struct repeat_count *count);
 bool regex_end(struct regex_reader *reader);
 
 /* Of a literal character, or an escape that stands for one. */

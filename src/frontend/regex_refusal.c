@@ -14,15 +14,16 @@ static const struct {
                            "more text is seen",
                            "match the following text too, or use \\b or $; in a spec, write "
                            "A & B for both and A - B for A but not B"},
-    [REFUSE_LOOK_BEHIND] = {"look-behind is not supported, nor needed: only the ends of matches "
-                            "are reported",
-                            "write (?<=A)B as AB; in a spec, write (?<!A)B as "
-                            "^ ~(any* A) B"},
-    [REFUSE_ATOMIC_GROUP] = {"atomic groups are not supported: they steer backtracking, and there "
-                             "is none",
+    [REFUSE_LOOK_BEHIND] =
+        {"look-behind is not supported: a machine reads each byte once",
+         "write (?<=A)B as AB, and in a spec (?<!A)B as ^ ~(any* A) B; these end "
+         "where B does but start earlier, so for the text of B alone write "
+         "A(?<name>B), and use --captures, or 'by name' in place of a key"},
+    [REFUSE_ATOMIC_GROUP] = {"atomic groups are not supported: they let the order of the search "
+                             "decide what matches",
                              "write a plain group, (?:...)"},
     [REFUSE_RECURSION] = {"recursion and conditions are not supported: a finite machine has no "
-                          "stack, and groups do not capture",
+                          "stack, and cannot test a group",
                           "write the cases out; in a spec, 'let' names a part to use again"},
     [REFUSE_GROUP] = {"unknown kind of group",
                       "a group is (...), (?:...), (?P<name>...), (?<name>...) or (?flags:...)"},
@@ -43,7 +44,8 @@ static const struct {
 } escapes[] = {
     {"Z", "write \\z for the very end, or \\n?\\z"},
     {"G", "write \\A for the very start"},
-    {"K", "drop it: only the ends of matches are reported"},
+    {"K", "drop it, which leaves the match's end as it is; for the text after it, put that in a "
+          "group, and use --captures, or 'by NAME' in place of a key"},
     {"N", "write [^\\n]"},
     {"X", "write \\PM\\pM* for a character with its marks"},
     {"c", "write a printable ASCII character after it, as in \\cA"},

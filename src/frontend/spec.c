@@ -37,8 +37,7 @@ static void build_declaration(struct builder *builder, const struct declaration 
     case DECLARE_LET:
         return;
     case DECLARE_KEY:
-        spec->key = ARENA_NEW(&spec->arena, struct span_machines, 1);
-        build_key(builder, declaration, spec->key);
+        build_key(builder, declaration);
         return;
     case DECLARE_EVENT:
         if (declaration->expr) {
@@ -149,6 +148,8 @@ void spec_free(struct spec *spec)
         if (event->machine)
             dfsm_free(event->machine);
     spans_free(spec->key);
+    vec_free(&spec->searches);
+    map_free(&spec->tagged_sets);
     vec_free(&spec->primaries);
     vec_free(&spec->events);
     vec_free(&spec->files);

@@ -3,8 +3,10 @@
 #define FUSM_FRONTEND_SPEC_H
 
 #include "automata/span_machines.h"
+#include "automata/tagged.h"
 #include "support/arena.h"
 #include "support/diag.h"
+#include "support/map.h"
 #include "support/vec.h"
 
 /* A file as it was read, before any decoding. */
@@ -29,8 +31,12 @@ struct spec_source {
  * machine gives DFSM_REPORT_AFTER on one or more of its bytes, the LF included. It gives no other
  * report, so whoever feeds it adds the LF that a last line lacks. */
 struct spec_options {
-    bool lines;          /* make the primaries line machines; ignored in a spec with events */
-    bool spans;          /* give each pattern its span machines; likewise */
+    bool lines;    /* make the primaries line machines; ignored in a spec with events */
+    bool spans;    /* give each pattern its span machines; likewise */
+    bool captures; /* give each pattern its `captures`; likewise */
+    /* The matcher is for one scan. Span machines get little time, and with `spans` a pattern that
+     * has a lazy repeat gets its `captures` too. */
+    bool scanning;
     bool skip_oversized; /* leave out, and list, the patterns that pass a limit */
     uint64_t max_states; /* 0 for the default */
 };
@@ -38,8 +44,10 @@ struct spec_options {
 struct primary {
     const char *name;
     struct dfsm machine;
-    const char **state_names;    /* by state, for a `machine` or a KISS2 file; otherwise null */
-    struct span_machines *spans; /* null unless asked for, and for a state machine */
+    const char **state_names;      /* by state, for a `machine` or a KISS2 file; otherwise null */
+    struct span_machines *spans;   /* null unless asked for, and for a state machine */
+    const struct tagged *longest;  /* in place of `spans`, if those would be too large */
+    const struct tagged *captures; /* null unless asked for, and for a state machine */
 };
 
 struct spec_event {
@@ -56,8 +64,11 @@ struct spec {
     VEC(struct spec_event) events; /* event k is byte k to the primaries; none in byte mode */
     /* Primary k of this one is the line machine of event k, which it borrows. Null in byte mode. */
     struct spec *classifier;
-    struct span_machines *key;   /* null without `key` */
-    VEC(struct spec_file) files; /* every file that was read, in order */
+    struct span_machines *key;        /* null without `key` */
+    const struct tagged *key_longest; /* if not null, it stands in for the key's empty machines */
+    VEC(const struct tagged *) searches; /* see build_search */
+    struct map tagged_sets;              /* the byte sets of all tagged automata */
+    VEC(struct spec_file) files;         /* every file that was read, in order */
 };
 
 /* Fills a spec, which the caller frees whether or not this succeeds. */

@@ -11,7 +11,7 @@ enum expr_kind {
     EXPR_SYMBOLS,    /* one byte, or one event, of `symbols` */
     EXPR_CHARACTERS, /* the UTF-8 of one of `characters` */
     EXPR_ASSERT,     /* nothing, where `assertion` holds */
-    EXPR_TEXT,       /* `left`, which a regex or a string gave */
+    EXPR_TEXT,       /* `left`, which a regex, a group in one, or a string gave */
     EXPR_NAME,       /* `left`, once names are resolved */
     EXPR_REPEAT,     /* `left`, `count` times */
     EXPR_SEQUENCE,
@@ -29,6 +29,12 @@ enum {
 
 struct repeat_count {
     uint32_t min, max;
+    bool lazy; /* which matters only to captures */
+};
+
+/* A group that captures. */
+struct group {
+    const char *name; /* null if it has none */
 };
 
 struct expr {
@@ -38,6 +44,7 @@ struct expr {
     bool broken;        /* an error has been given for it, or for a part of it */
     struct place place; /* none for the first three kinds, which are shared */
     struct expr *left, *right;
+    const struct group *group; /* null, or the one that holds just this; never of a leaf */
     /* The resolver also sets this for any expression that just chooses among single symbols. */
     const struct byteset *symbols;
     union {

@@ -18,11 +18,11 @@ void feeder_init_bytes(struct feeder *feeder, struct stream *stream, struct rows
 }
 
 void feeder_init_lines(struct feeder *feeder, struct stream *stream, struct rows *rows,
-                       size_t chunk, bool only_matching)
+                       size_t chunk, struct line_matches *matches)
 {
     feeder_init_bytes(feeder, stream, rows, chunk);
     feeder->by_line = true;
-    line_rows_init(&feeder->lines, rows, only_matching ? stream->guard->matcher : NULL);
+    line_rows_init(&feeder->lines, rows, matches);
 }
 
 void feeder_free(struct feeder *feeder)

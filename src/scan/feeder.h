@@ -18,9 +18,9 @@ struct feeder {
 
 void feeder_init_bytes(struct feeder *feeder, struct stream *stream, struct rows *rows,
                        size_t chunk);
-/* For one input, from its start. */
+/* For one input, from its start. `matches` is as in `struct line_rows`. */
 void feeder_init_lines(struct feeder *feeder, struct stream *stream, struct rows *rows,
-                       size_t chunk, bool only_matching);
+                       size_t chunk, struct line_matches *matches);
 /* A zeroed feeder is fine. */
 void feeder_free(struct feeder *feeder);
 

@@ -4,10 +4,10 @@
 
 #include <string.h>
 
-void line_rows_init(struct line_rows *lines, struct rows *rows, const fusm_matcher *spans)
+void line_rows_init(struct line_rows *lines, struct rows *rows, struct line_matches *matches)
 {
     *lines = (struct line_rows){.rows = rows,
-                                .spans = spans,
+                                .matches = matches,
                                 .order = order_new(rows->primaries, 0),
                                 .line_ends = NEW(uint64_t, rows->primaries)};
 }
@@ -68,14 +68,6 @@ static void locate_line(struct line_rows *lines, size_t line_feed)
     lines->counter.at = line_feed;
 }
 
-static int print_span(void *user, size_t primary, fusm_span span)
-{
-    struct line_rows *lines = user;
-    rows_span(lines->rows, lines->number, primary, lines->block.bytes + lines->start, span.start,
-              span.end);
-    return 0;
-}
-
 static void print_line(void *context, uint64_t position, size_t primary)
 {
     struct line_rows *lines = context;
@@ -86,8 +78,7 @@ static void print_line(void *context, uint64_t position, size_t primary)
     size_t size = lines->end - lines->start;
     /* A line with only empty matches has no span, but it is a match, as it is for grep -o. */
     lines->rows->any = true;
-    if (!lines->spans ||
-        fusm_each_span(lines->spans, primary, text, size, print_span, lines) == FUSM_INVALID)
+    if (!lines->matches || !line_matches_print(lines->matches, lines->number, primary, text, size))
         rows_line(lines->rows, lines->number, primary, text, size);
 }
 

@@ -4,13 +4,14 @@
 #define FUSM_SCAN_LINES_H
 
 #include "scan/line_counter.h"
+#include "scan/line_matches.h"
 #include "scan/order.h"
 #include "scan/rows.h"
 
 /* Makes the rows of --lines for one input. */
 struct line_rows {
     struct rows *rows;
-    const fusm_matcher *spans; /* if not null, each span of this matcher is a row */
+    struct line_matches *matches; /* if not null, each match in a line is a row */
     struct block block;
     struct line_counter counter;
     struct order order;  /* by the offset of the line's LF */
@@ -20,7 +21,7 @@ struct line_rows {
     uint64_t number;     /* of that line */
 };
 
-void line_rows_init(struct line_rows *lines, struct rows *rows, const fusm_matcher *spans);
+void line_rows_init(struct line_rows *lines, struct rows *rows, struct line_matches *matches);
 void line_rows_free(struct line_rows *lines);
 
 /* Each block is begun, gets its reports in any order that keeps each primary's own, and is ended.
@@ -37,7 +38,7 @@ void line_rows_undo(struct line_rows *lines, size_t kept);
 
 static inline bool line_rows_only_count(const struct line_rows *lines)
 {
-    return lines->rows->format.count && !lines->spans;
+    return lines->rows->format.count && !lines->matches;
 }
 
 #endif

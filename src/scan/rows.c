@@ -284,18 +284,66 @@ void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *tex
         end_row_with(rows, "text", text, size);
 }
 
+static void put_json_span(struct rows *rows, const char *text, fusm_span span)
+{
+    put_string(rows, "\"start\":");
+    put_number(rows, span.start);
+    put_string(rows, ",\"end\":");
+    put_number(rows, span.end);
+    put_string(rows, ",");
+    json_member("text", text + span.start, span.end - span.start, to_rows, rows);
+}
+
+/* Like begin_row, and as far as the span's text. */
+static inline bool begin_span_row(struct rows *rows, uint64_t line, size_t primary,
+                                  const char *text, fusm_span span)
+{
+    if (!begin_row(rows, "\"line\":", line, primary))
+        return false;
+    put(rows, rows->format.json ? "," : "\t", 1);
+    if (rows->format.json)
+        put_json_span(rows, text, span);
+    else
+        put(rows, text + span.start, span.end - span.start);
+    return true;
+}
+
 void rows_span(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t start,
                size_t end)
 {
-    if (!begin_row(rows, "\"line\":", line, primary))
+    if (begin_span_row(rows, line, primary, text, (fusm_span){start, end}))
+        end_row(rows);
+}
+
+static void put_group(struct rows *rows, const char *text, fusm_span span, const char *name)
+{
+    if (span.start == FUSM_UNSET) {
+        put_string(rows, "null");
+        return;
+    }
+    put_string(rows, "{");
+    put_json_span(rows, text, span);
+    if (name) {
+        put_string(rows, ",");
+        json_member("name", name, strlen(name), to_rows, rows);
+    }
+    put_string(rows, "}");
+}
+
+void rows_captures(struct rows *rows, uint64_t line, size_t primary, const char *text,
+                   const fusm_span *groups, const fusm_matcher *matcher)
+{
+    if (!begin_span_row(rows, line, primary, text, groups[0]))
         return;
     if (rows->format.json) {
-        put_string(rows, ",\"start\":");
-        put_number(rows, start);
-        put_string(rows, ",\"end\":");
-        put_number(rows, end);
+        put_string(rows, ",\"groups\":[");
+        for (size_t i = 1, count = fusm_groups(matcher, primary); i <= count; i++) {
+            put(rows, ",", i > 1);
+            put_group(rows, text, groups[i], fusm_group_name(matcher, primary, i));
+        }
+        put_string(rows, "]");
     }
-    end_row_with(rows, "text", text + start, end - start);
+    end_row(rows);
 }
 
 void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size)

@@ -45,6 +45,9 @@ void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *tex
 /* The part of a line's text from `start` to `end`. */
 void rows_span(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t start,
                size_t end);
+/* Likewise groups[0], and in JSON the primary's groups, which the matcher counts and names. */
+void rows_captures(struct rows *rows, uint64_t line, size_t primary, const char *text,
+                   const fusm_span *groups, const fusm_matcher *matcher);
 /* The key is empty in a spec without one. */
 void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size);
 

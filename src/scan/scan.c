@@ -25,6 +25,7 @@ struct scan {
     struct guard guard;
     struct stream stream;
     struct rows rows;
+    struct line_matches matches;
     bool name_files;
     struct progress progress;
     uint64_t bytes_done, bytes_in_all; /* the second is 0 if unknown */
@@ -41,6 +42,11 @@ enum outcome {
     FAILED,
 };
 
+static bool shows_matches(const struct scan_options *options)
+{
+    return options->only_matching || options->captures;
+}
+
 static enum input_form input_form(const struct scan *scan)
 {
     const struct scan_options *options = scan->options;
@@ -48,7 +54,7 @@ static enum input_form input_form(const struct scan *scan)
         return INPUT_LINES;
     if (!options->lines)
         return INPUT_BYTES;
-    return options->format.count && !options->only_matching ? INPUT_TEXT : INPUT_LINES;
+    return options->format.count && !shows_matches(options) ? INPUT_TEXT : INPUT_LINES;
 }
 
 /* Before a read that may wait: prints every row that no later row can precede. */
@@ -144,7 +150,8 @@ static void begin_input(struct scan *scan)
                                        .file = scan->input.name,
                                        .goes_on = options->state_path != NULL};
     if (options->lines)
-        feeder_init_lines(&scan->feeder, &scan->stream, &scan->rows, chunk, options->only_matching);
+        feeder_init_lines(&scan->feeder, &scan->stream, &scan->rows, chunk,
+                          shows_matches(options) ? &scan->matches : NULL);
     else
         feeder_init_bytes(&scan->feeder, &scan->stream, &scan->rows, chunk);
     scan->watch = (struct utf8_watch){0};
@@ -234,9 +241,11 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
     stream_init(&scan.stream, &scan.guard, options->max_keys);
     rows_init(&scan.rows, matcher, options->format, STDOUT_FILENO);
     scan.rows.progress = &scan.progress;
+    scan.matches = line_matches_new(matcher, &scan.rows, options->captures, diag);
     bool complete = options->state_path ? scan_with_state(&scan, paths) : scan_inputs(&scan, paths);
     progress_clear(&scan.progress);
     bool any = scan.rows.any;
+    line_matches_free(&scan.matches);
     rows_free(&scan.rows);
     stream_free(&scan.stream);
     if (!complete)

@@ -12,6 +12,7 @@ struct scan_options {
     struct rows_format format;
     bool lines;             /* the primaries are line machines; not with events or a state file */
     bool only_matching;     /* and their spans are the rows */
+    bool captures;          /* or else their captures */
     uint64_t chunk;         /* the most bytes that the matcher gets at once; 0 for any number */
     const char *state_path; /* null without --state */
     bool finish;            /* with a state file: the stream ends with the last input */

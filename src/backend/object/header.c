@@ -1,6 +1,7 @@
 /* The generated header, and the names in it. Every name starts with the matcher's symbol, so the
  * spec's names may be anything, keywords included. */
 #include "backend/backend.h"
+#include "backend/captures/capture_code.h"
 #include "support/map.h"
 
 #include <ctype.h>
@@ -102,6 +103,12 @@ static void put_sizes(struct writer *w, const struct spec *spec, const struct fu
     put_constant(w, "", "FAULTS", fusion->faults, false);
     put_constant(w, "", "EVENTS", spec->events.count, true);
     text_puts(w->out, "};\n");
+    size_t scratch = capture_scratch_size(spec);
+    if (scratch > 0) {
+        text_puts(w->out, "\n/* What fusm_scratch_size gives. */\nenum {\n");
+        put_constant(w, "", "SCRATCH", scratch, true);
+        text_puts(w->out, "};\n");
+    }
     w->symbol = symbol;
 }
 

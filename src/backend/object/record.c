@@ -1,6 +1,7 @@
 /* Writes the structs of runtime/fusm_object.h, field for field. */
 #include "backend/object/record.h"
 
+#include "backend/captures/capture_code.h"
 #include "backend/llvm/dispatch.h"
 #include "backend/llvm/ir_record.h"
 #include "backend/object/feed_code.h"
@@ -157,10 +158,9 @@ struct extensions {
 
 static struct extensions emit_extensions(const struct emitter *e, const struct matcher_plan *plan)
 {
-    (void)plan;
     struct extensions extensions;
     extensions.compact = ir_null(e->ir);
-    extensions.captures = ir_null(e->ir);
+    extensions.captures = capture_emit(e->ir, plan->spec);
     extensions.monitors = ir_null(e->ir);
     return extensions;
 }

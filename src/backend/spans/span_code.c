@@ -283,12 +283,13 @@ ir_value span_emit(struct ir *ir, const struct spec *spec)
     size_t with_spans = 0;
     for (size_t i = 0; i < spec->primaries.count; i++)
         with_spans += spec->primaries.items[i].spans != NULL;
-    if (with_spans == 0 && !spec->key)
+    const struct span_machines *key_machines = spec->key_longest ? NULL : spec->key;
+    if (with_spans == 0 && !key_machines)
         return ir_null(ir);
-    ir_value key = emit_scanner(ir, spec->key, NULL);
+    ir_value key = emit_scanner(ir, key_machines, NULL);
     ir_value patterns = with_spans > 0 ? emit_patterns(ir, spec, with_spans) : ir_null(ir);
     struct fusm_span_pivot pivot;
-    ir_value key_pivot = spec->key && span_pivot_of(spec->key, &pivot)
+    ir_value key_pivot = key_machines && span_pivot_of(key_machines, &pivot)
                              ? ir_bytes(ir, "span.pivot", &pivot, sizeof pivot, 1)
                              : ir_null(ir);
     return ir_global(ir, "spans", ir_struct(ir, IR_LIST(key, patterns, key_pivot)));

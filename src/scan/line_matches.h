@@ -1,0 +1,26 @@
+/* The rows of --only-matching and --captures: where the matches lie in a line that has some. */
+#ifndef FUSM_SCAN_LINE_MATCHES_H
+#define FUSM_SCAN_LINE_MATCHES_H
+
+#include "scan/rows.h"
+
+/* It serves all the inputs of a scan. */
+struct line_matches {
+    const fusm_matcher *matcher;
+    struct rows *rows;
+    struct diag *diag;
+    bool captures; /* leftmost-first matches and their groups, and not leftmost-longest ones */
+    bool warned;   /* of a lazy repeat */
+    void *scratch;
+};
+
+/* Without `captures`, the matcher has them just for the patterns that hold a lazy repeat. */
+struct line_matches line_matches_new(const fusm_matcher *matcher, struct rows *rows, bool captures,
+                                     struct diag *diag);
+void line_matches_free(struct line_matches *matches);
+
+/* The text has no terminator. Returns false, and prints nothing, if the primary is no pattern. */
+bool line_matches_print(struct line_matches *matches, uint64_t number, size_t primary,
+                        const char *text, size_t size);
+
+#endif
