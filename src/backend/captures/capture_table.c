@@ -3,6 +3,7 @@
 
 #include "automata/tagged_graph.h"
 #include "backend/captures/guards.h"
+#include "backend/captures/pivot.h"
 
 #include <assert.h>
 #include <string.h>
@@ -118,6 +119,23 @@ static uint32_t lead_of(const struct step *steps)
     return run && step->count == 0 && step->value == set ? set : EMPTY_SET;
 }
 
+static uint32_t add_bytes(const struct writer *w, struct byteset bytes)
+{
+    return symbol_sets_add(&w->table->sets, (struct symbols){.bytes = bytes});
+}
+
+static void write_pivot(const struct writer *w, struct head *head)
+{
+    struct pivot pivot;
+    if (head->anchored || !pivot_find(w->automaton, w->table->byte_sets,
+                                      &w->guards[TAGGED_START].symbols.bytes, &pivot))
+        return;
+    head->pivot = add_bytes(w, pivot.first);
+    head->partner = add_bytes(w, pivot.second);
+    head->distance = pivot.distance;
+    head->fence = add_bytes(w, byteset_complement(pivot.before));
+}
+
 /* ---- For sweeps ---- */
 
 static void write_word(const struct writer *w, uint32_t word, struct masks *masks)
@@ -199,6 +217,7 @@ uint32_t capture_table_add(struct capture_table *table, const struct tagged *aut
     struct head head = write_body(&w);
     if (automaton->hidden != TAGGED_NO_SET)
         head.hidden = symbol_sets_add(&table->sets, symbols_of(&w, automaton->hidden));
+    write_pivot(&w, &head);
     *head_at(table, w.first) = head;
     free(w.guards);
     free(w.first_edge);

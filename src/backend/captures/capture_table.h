@@ -23,6 +23,9 @@ struct head {
     uint32_t lead;
     uint32_t anchored; /* 1 if a match can start only at the line's start */
     uint32_t longest;
+    /* The pivot's two sets, of which the first is empty if there is none, and the bytes that no
+     * match holds before it. */
+    uint32_t pivot, partner, distance, fence;
 };
 
 /* What a walk does at a node. The first five read a byte of set `value`. */

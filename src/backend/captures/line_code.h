@@ -44,7 +44,7 @@ ir_value line_asserts(const struct line_code *line, ir_value assertion, ir_value
 
 /* ---- Runs of bytes, in line_runs.c ---- */
 
-/* Comes before the two below, to let them use vectors. */
+/* Comes before those below, to let them use vectors. */
 void line_prepare_vectors(struct line_code *line);
 /* The first position from `at` on whose byte is not in set `inside`, or is in set `outside`; or
  * else `limit`, which is from `at` to the size. Either set may be null. */
@@ -52,5 +52,9 @@ ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir
                    ir_value outside);
 /* The last position from `at` down whose symbol is in the set, or else `lowest`. */
 ir_value line_skip_back(const struct line_code *line, ir_value at, ir_value lowest, ir_value set);
+/* A position from `at` on that is no later than the first whose byte is in one set, with a byte of
+ * the other `distance` after it. The size, or more, just if there is none. */
+ir_value line_find_pair(const struct line_code *line, ir_value at, ir_value first, ir_value second,
+                        ir_value distance);
 
 #endif

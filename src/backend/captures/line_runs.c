@@ -116,22 +116,23 @@ static ir_value count_zeros(struct ir *ir, const char *intrinsic, ir_value bits)
     return ir_cast(ir, ir_intrinsic(ir, intrinsic, ir->i64, IR_LIST(bits, ir_true(ir))), ir->size);
 }
 
-/* Moves the variable to the first stop. It may end up past `limit`. */
-static void skip_vectors(const struct line_code *line, struct passage passage, ir_value at,
-                         ir_value limit)
+/* Those from `at` on, which is at most the size. Near the line's end there are fewer. */
+static ir_value stops_from(const struct line_code *line, struct passage passage, ir_value at)
 {
     struct ir *ir = line->ir;
-    ir_while (ir, "vector", ir_lt(ir, ir_get(ir, at), limit)) {
-        ir_value here = ir_get(ir, at), base = ir_min(ir, here, line->final);
-        ir_value stops =
-            ir_shr(ir, stops_at(line, passage, base), ir_cast(ir, ir_sub(ir, here, base), ir->i64));
-        ir_value found = ir_nek(ir, stops, 0);
-        ir_if (ir, "stop", found) {
-            ir_set(ir, at, ir_add(ir, here, count_zeros(ir, "llvm.cttz", stops)));
-            ir_break_if(ir, ir_true(ir));
-        }
-        ir_set(ir, at, ir_addk(ir, base, line->width));
+    ir_value base = ir_min(ir, at, line->final);
+    return ir_shr(ir, stops_at(line, passage, base), ir_cast(ir, ir_sub(ir, at, base), ir->i64));
+}
+
+/* Moves the variable to the first stop and leaves the loop, or else moves it over the vector. */
+static void stop_or_go_on(const struct line_code *line, ir_value at, ir_value stops)
+{
+    struct ir *ir = line->ir;
+    ir_if (ir, "stop", ir_nek(ir, stops, 0)) {
+        ir_advance(ir, at, count_zeros(ir, "llvm.cttz", stops));
+        ir_break_if(ir, ir_true(ir));
     }
+    ir_advance(ir, at, ir_size(ir, MAX(line->width, 1)));
 }
 
 ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,
@@ -143,7 +144,8 @@ ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir
     at = ir_variable(ir, "at", at);
     ir_while (ir, "skip", ir_true(ir)) {
         if (vectors)
-            skip_vectors(line, passage, at, limit);
+            ir_while (ir, "vector", ir_lt(ir, ir_get(ir, at), limit))
+                stop_or_go_on(line, at, stops_from(line, passage, ir_get(ir, at)));
         ir_if (ir, "limit", ir_ge(ir, ir_get(ir, at), limit)) {
             ir_set(ir, at, limit);
             ir_break_if(ir, ir_true(ir));
@@ -177,6 +179,33 @@ ir_value line_skip_back(const struct line_code *line, ir_value at, ir_value lowe
         ir_break_if(ir, line_in_set(line, set, line_symbol(line, here)));
         ir_value back = vectors ? vector_back(line, here, set) : ir_subk(ir, here, 1);
         ir_set(ir, at, ir_select(ir, ir_lt(ir, back, lowest), lowest, back));
+    }
+    return ir_get(ir, at);
+}
+
+static ir_value pair_stops(const struct line_code *line, ir_value at, ir_value set)
+{
+    struct ir *ir = line->ir;
+    if (line->width > 0)
+        return stops_from(line, (struct passage){{NULL, set}}, at);
+    return ir_cast(ir, line_in_set(line, set, line_byte(line, at)), ir->i64);
+}
+
+ir_value line_find_pair(const struct line_code *line, ir_value at, ir_value first, ir_value second,
+                        ir_value distance)
+{
+    struct ir *ir = line->ir;
+    at = ir_variable(ir, "at", at);
+    ir_while (ir, "pair", ir_true(ir)) {
+        ir_value here = ir_get(ir, at), there = ir_add(ir, here, distance);
+        ir_if (ir, "none", ir_ge(ir, there, line->size)) {
+            ir_set(ir, at, line->size);
+            ir_break_if(ir, ir_true(ir));
+        }
+        ir_value stops = pair_stops(line, here, first);
+        if (!LLVMIsNull(distance))
+            stops = ir_and(ir, stops, pair_stops(line, there, second));
+        stop_or_go_on(line, at, stops);
     }
     return ir_get(ir, at);
 }

@@ -135,7 +135,37 @@ static void clear_groups(struct walker *w)
             ir_store(ir, w->slots, ir_size(ir, slot), unset);
 }
 
-/* Begins a match at the first place from `start` on that the first symbol allows. */
+/* Moves the start on to the run of bytes that may come before the next pivot. */
+static void approach_pivot(struct walker *w)
+{
+    struct ir *ir = w->line.ir;
+    const struct line_code *line = &w->line;
+    ir_value start = ir_get(ir, w->start), fence = HEAD(line, fence);
+    ir_value pivot =
+        line_find_pair(line, start, HEAD(line, pivot), HEAD(line, partner), HEAD(line, distance));
+    ir_return_if(ir, ir_ge(ir, pivot, line->size), ir_int(ir->i32, FUSM_WALK_NO_MATCH));
+    ir_set(ir, w->past_pivot, ir_addk(ir, pivot, 1));
+    ir_if (ir, "gap", ir_lt(ir, start, pivot)) {
+        ir_value last = line_skip_back(line, ir_subk(ir, pivot, 1), start, fence);
+        ir_value fenced = line_in_set(line, fence, line_byte(line, last));
+        ir_set(ir, w->start, ir_add(ir, last, ir_cast(ir, fenced, ir->size)));
+    }
+}
+
+static void find_start(struct walker *w)
+{
+    struct ir *ir = w->line.ir;
+    const struct line_code *line = &w->line;
+    ir_value guard = STEP(line, ir_size(ir, TAGGED_START), guard);
+    ir_if (ir, "has_pivot", ir_nek(ir, HEAD(line, pivot), EMPTY_SET))
+        ir_if (ir, "pivot", ir_ge(ir, ir_get(ir, w->start), ir_get(ir, w->past_pivot)))
+            approach_pivot(w);
+    ir_value start = ir_get(ir, w->start);
+    ir_if (ir, "barred", ir_not(ir, line_in_set(line, guard, line_symbol(line, start))))
+        ir_set(ir, w->start, line_skip(line, start, line->size, NULL, guard));
+}
+
+/* Begins a match at the first place from `start` on where one may be. */
 static void emit_attempt(struct walker *w)
 {
     struct ir *ir = w->line.ir;
@@ -144,8 +174,7 @@ static void emit_attempt(struct walker *w)
     ir_value last = ir_select(ir, anchored, ir_size(ir, 0), line->size);
     ir_return_if(ir, ir_lt(ir, last, ir_get(ir, w->start)), ir_int(ir->i32, FUSM_WALK_NO_MATCH));
     ir_if (ir, "search", ir_not(ir, anchored))
-        ir_set(ir, w->start,
-               line_skip(line, ir_get(ir, w->start), line->size, NULL, STEP(line, first, guard)));
+        find_start(w);
     ir_set(ir, w->at, ir_get(ir, w->start));
     ir_if (ir, "clear", ir_get(ir, w->stale))
         clear_groups(w);
@@ -221,6 +250,7 @@ static void declare(struct walker *w)
     w->at = ir_variable(ir, "at", zero);
     w->top = ir_variable(ir, "top", zero);
     w->node = ir_variable(ir, "node", zero);
+    w->past_pivot = ir_variable(ir, "past_pivot", zero);
     w->best = ir_variable(ir, "best", zero);
     w->stale = ir_variable(ir, "stale", ir_true(ir));
     w->dispatch = w->line.known ? NULL : walker_label(w, "dispatch");

@@ -11,10 +11,11 @@ struct walker {
     ir_value slots, stack;
     /* Variables. */
     ir_value at, start, fuel;
-    ir_value top;   /* of the stack, in sizes */
-    ir_value node;  /* where the shared walk is */
-    ir_value stale; /* a group may have been set by a path that failed */
-    ir_value best;  /* the end of the longest match so far, or 0 */
+    ir_value top;        /* of the stack, in sizes */
+    ir_value node;       /* where the shared walk is */
+    ir_value stale;      /* a group may have been set by a path that failed */
+    ir_value past_pivot; /* the first start that needs a later pivot than the last one found */
+    ir_value best;       /* the end of the longest match so far, or 0 */
 
     label dispatch, fail, give_up, found;
     /* What is being written: a node of an automaton's own walk, or a kind in the shared one. */
