@@ -98,16 +98,21 @@ static bool feed_slice(struct feeder *feeder, const char *bytes, size_t size)
 
 bool feeder_take(struct feeder *feeder, const struct block *block)
 {
-    const struct stream *stream = feeder->stream;
+    struct stream *stream = feeder->stream;
+    struct line_rows *lines = &feeder->lines;
     uint64_t start = stream->offset;
+    if (lines->matches && line_matches_take_dense(lines->matches, block, &lines->counter)) {
+        stream->offset += block->size;
+        return rows_check(feeder->rows, stream->guard->diag);
+    }
     if (feeder->by_line)
-        line_rows_begin(&feeder->lines, block);
+        line_rows_begin(lines, block);
     for (size_t at = 0; at < block->size; at = (size_t)(stream->offset - start))
         if (!feed_slice(feeder, block->bytes + at, block->size - at) ||
             !rows_check(feeder->rows, stream->guard->diag))
             return false;
     if (feeder->by_line)
-        line_rows_end(&feeder->lines);
+        line_rows_end(lines);
     return true;
 }
 

@@ -6,6 +6,12 @@
 #include "support/hash.h"
 
 #include <inttypes.h>
+#include <string.h>
+
+enum {
+    SEARCHES_PER_MATCH =
+        8, /* that may fail, before fusm_feed is the quicker way to rule them out */
+};
 
 struct matched_line {
     struct line_matches *matches;
@@ -14,18 +20,6 @@ struct matched_line {
     size_t size;
     uint64_t digest; /* of the spans so far, since there may be too many to keep */
 };
-
-struct line_matches line_matches_new(const fusm_matcher *matcher, struct rows *rows, bool captures,
-                                     struct diag *diag)
-{
-    return (struct line_matches){matcher, rows, diag, captures,
-                                 .scratch = NEW(char, fusm_scratch_size(matcher))};
-}
-
-void line_matches_free(struct line_matches *matches)
-{
-    free(matches->scratch);
-}
 
 static int digest_match(void *user, size_t primary, const fusm_span *match)
 {
@@ -37,7 +31,7 @@ static int digest_match(void *user, size_t primary, const fusm_span *match)
 
 static bool is_watched(const struct line_matches *matches)
 {
-    return !matches->warned && fusm_scratch_size(matches->matcher) > 0;
+    return !matches->warned && matches->scratch_size > 0;
 }
 
 static int print_span(void *user, size_t primary, fusm_span span)
@@ -50,6 +44,7 @@ static int print_span(void *user, size_t primary, fusm_span span)
 static int print_captures(void *user, size_t primary, const fusm_span *groups)
 {
     const struct matched_line *line = user;
+    line->matches->printed++;
     rows_captures(line->matches->rows, line->number, primary, line->text, groups,
                   line->matches->matcher);
     return 0;
@@ -59,7 +54,7 @@ static bool each_capture(struct matched_line *line, size_t primary, fusm_on_capt
 {
     const struct line_matches *matches = line->matches;
     return fusm_each_capture(matches->matcher, primary, line->text, line->size, matches->scratch,
-                             fusm_scratch_size(matches->matcher), on_captures, line) == FUSM_OK;
+                             matches->scratch_size, on_captures, line) == FUSM_OK;
 }
 
 static void warn_if_lazy_differs(struct matched_line *line, size_t primary)
@@ -89,4 +84,55 @@ bool line_matches_print(struct line_matches *matches, uint64_t number, size_t pr
     if (is_watched(matches))
         warn_if_lazy_differs(&line, primary);
     return true;
+}
+
+static void search_block(struct line_matches *matches, const struct block *block,
+                         struct line_counter *counter)
+{
+    for (size_t start = 0, end = 0; start < block->size; start = end + 1) {
+        const char *text = block->bytes + start,
+                   *line_feed = memchr(text, '\n', block->size - start);
+        end = (size_t)(line_feed - block->bytes);
+        size_t size = end - start - (end > start && line_feed[-1] == '\r');
+        struct matched_line line = {matches, ++counter->line_feeds, text, size, 0};
+        for (size_t primary = 0; primary < matches->rows->primaries; primary++)
+            each_capture(&line, primary, print_captures);
+    }
+}
+
+bool line_matches_take_dense(struct line_matches *matches, const struct block *block,
+                             struct line_counter *counter)
+{
+    if (!matches->all_capture || block->size == 0)
+        return false;
+    uint64_t lines = counter->line_feeds - MIN(matches->lines_before, counter->line_feeds);
+    bool dense =
+        lines > 0 && matches->printed * SEARCHES_PER_MATCH / lines >= matches->rows->primaries;
+    matches->printed = 0;
+    matches->lines_before = counter->line_feeds;
+    if (dense)
+        search_block(matches, block, counter);
+    return dense;
+}
+
+struct line_matches line_matches_new(const fusm_matcher *matcher, struct rows *rows, bool captures,
+                                     struct diag *diag)
+{
+    size_t size = fusm_scratch_size(matcher);
+    struct line_matches matches = {matcher,
+                                   rows,
+                                   diag,
+                                   captures,
+                                   .scratch = NEW(char, size),
+                                   .scratch_size = size,
+                                   .all_capture = captures};
+    struct matched_line empty = {.matches = &matches};
+    for (size_t primary = 0; primary < rows->primaries && matches.all_capture; primary++)
+        matches.all_capture = each_capture(&empty, primary, digest_match);
+    return matches;
+}
+
+void line_matches_free(struct line_matches *matches)
+{
+    free(matches->scratch);
 }

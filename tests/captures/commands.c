@@ -34,6 +34,28 @@ static void rows_hold_groups(void **state)
     expect_rows("fusm scan --lines --captures -e '(x*)' input", 0, "");
 }
 
+/* Some blocks are searched line by line, and others only where fusm_feed reports. */
+static void dense_and_sparse_blocks_give_the_same_rows(void **state)
+{
+    (void)state;
+    struct text input = {0}, rows = {0};
+    for (unsigned line = 1; line <= 120000; line++) {
+        bool matches = line / 30000 % 2 == 0 ? line % 3 > 0 : line % 1000 == 0;
+        text_printf(&input, "%s %u%s", matches ? "take number" : "leave this one", line,
+                    line % 2 ? "\r\n" : "\n");
+        if (matches)
+            text_printf(&rows, "%u\tp1\tr %u\n", line, line);
+    }
+    text_puts(&input, "r 1");
+    text_puts(&rows, "120001\tp1\tr 1\n");
+    write_text("input", input.bytes);
+    struct run_result run = run_shell("fusm scan --lines --captures -e 'r (\\d+)$' input");
+    assert_same_rows(&run.out, &rows);
+    run_result_free(&run);
+    text_free(&input);
+    text_free(&rows);
+}
+
 static void bad_usage_is_refused(void **state)
 {
     (void)state;
@@ -113,6 +135,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_hold_groups),
+        cmocka_unit_test(dense_and_sparse_blocks_give_the_same_rows),
         cmocka_unit_test(bad_usage_is_refused),
         cmocka_unit_test(a_lazy_repeat_warns_where_it_would_matter),
         cmocka_unit_test(spans_need_no_span_machines),
