@@ -28,6 +28,8 @@ int spec_yylex(SPEC_YYSTYPE *value, struct place *place, void *scanner);
     ((whole) = YYRHSLOC(parts, count),                                                             \
      (whole).begin = (count) ? YYRHSLOC(parts, 1).begin : (whole).end)
 #define NODE(kind, place, left, right) expr_new(reader->syntax, kind, place, left, right)
+#define CLAUSE(kind, place, number, fields) spec_clause(reader, kind, place, number, fields)
+#define DECLARED (vec_last(&reader->syntax->declarations))
 
 /* Syntax errors go to yyreport_syntax_error, so this one is a full stack. */
 static void yyerror(const struct place *place, void *scanner, struct spec_reader *reader,
@@ -41,8 +43,18 @@ static void yyerror(const struct place *place, void *scanner, struct spec_reader
 %token ACCEPT "'accept'" AS "'as'" COPIES "'copies'" EVENT "'event'" FAULTS "'faults'"
        IMPORT "'import'" KEEP "'keep'" KEY "'key'" LET "'let'" MACHINE "'machine'" ON "'on'"
        OVER "'over'" PATTERN "'pattern'" START "'start'" ARROW "'->'"
+       BY "'by'" COUNT "'count'" DISTINCT "'distinct'" EXPIRE "'expire'" FIELD "'field'"
+       IDLE "'idle'" IS "'is'" JSON "'json'" REPEATS "'repeat'" THROTTLE "'throttle'" TIME "'time'"
+       WHERE "'where'" WITHIN "'within'"
        WORD "a name" NUMBER "a number" STRING "a string" REGEX "a regex" REPEAT "a repeat"
 %nterm <struct expr *> definition choice filter sequence negation repetition atom
+%nterm <struct clause *> by pattern_clauses pattern_clause event_clauses event_clause
+%nterm <struct field_name *> field fields
+%nterm <uint64_t> count duration
+
+/* In a field, `json "..."` is a path, and not the name json before a string. */
+%precedence JSON
+%precedence STRING
 
 %%
 
@@ -55,10 +67,25 @@ statement:
   | COPIES NUMBER ';'               { spec_set(reader, &reader->syntax->copies, @1, @2); }
   | LET name definition             { spec_declare(reader, DECLARE_LET, @2, $3, NULL); }
   | PATTERN name definition         { spec_declare(reader, DECLARE_PATTERN, @2, $3, NULL); }
+  | PATTERN name '=' choice ',' pattern_clauses ';'
+        { spec_declare(reader, DECLARE_PATTERN, @2, $4, NULL); DECLARED.clauses = $6; }
   | PATTERN name '=' choice OVER choice ';'
                                     { spec_declare(reader, DECLARE_PATTERN, @2, $4, $6); }
+  | PATTERN name '=' choice OVER choice ',' pattern_clauses ';'
+        { spec_declare(reader, DECLARE_PATTERN, @2, $4, $6); DECLARED.clauses = $8; }
   | EVENT name definition           { spec_declare(reader, DECLARE_EVENT, @2, $3, NULL); }
   | EVENT name ';'                  { spec_declare(reader, DECLARE_EVENT, @2, NULL, NULL); }
+  | EVENT name '=' choice ',' event_clauses ';'
+        { spec_declare(reader, DECLARE_EVENT, @2, $4, NULL); DECLARED.clauses = $6; }
+  | EVENT name ',' event_clauses ';'
+        { spec_declare(reader, DECLARE_EVENT, @2, NULL, NULL); DECLARED.clauses = $4; }
+  | FIELD name definition           { spec_field(reader, @2, $3, NOWHERE); }
+  | FIELD name '=' JSON STRING ';'  { spec_field(reader, @2, NULL, @5); }
+  | TIME name ';'                   { spec_time(reader, @1, @2, NOWHERE); }
+  | TIME name STRING ';'            { spec_time(reader, @1, @2, @3); }
+  | by ';'                          { spec_add_clause(reader, &reader->syntax->clauses, $1); }
+  | EXPIRE duration ';'
+        { spec_add_clause(reader, &reader->syntax->clauses, CLAUSE(CLAUSE_EXPIRE, @1, $2, NULL)); }
   | KEY choice ';'                  { spec_declare(reader, DECLARE_KEY, @1, $2, NULL); }
   | IMPORT STRING ';'               { spec_import(reader, @2, NOWHERE); }
   | IMPORT STRING AS name ';'       { spec_import(reader, @2, @4); }
@@ -70,6 +97,38 @@ statement:
 definition:
     '=' choice ';'                  { $$ = $2; }
   | error                           { $$ = expr_broken(reader->syntax, @1); }
+
+pattern_clauses:
+    pattern_clause
+  | pattern_clauses ',' pattern_clause  { $$ = $1; spec_add_clause(reader, &$$, $3); }
+
+pattern_clause:
+    by
+  | WITHIN duration                 { $$ = CLAUSE(CLAUSE_WITHIN, @1, $2, NULL); }
+  | COUNT count                     { $$ = CLAUSE(CLAUSE_COUNT, @1, $2, NULL); }
+  | DISTINCT count field            { $$ = CLAUSE(CLAUSE_DISTINCT, @1, $2, $3); }
+  | THROTTLE duration               { $$ = CLAUSE(CLAUSE_THROTTLE, @1, $2, NULL); }
+  | IDLE duration                   { $$ = CLAUSE(CLAUSE_IDLE, @1, $2, NULL); }
+
+event_clauses:
+    event_clause
+  | event_clauses ',' event_clause  { $$ = $1; spec_add_clause(reader, &$$, $3); }
+
+event_clause:
+    REPEATS field                   { $$ = CLAUSE(CLAUSE_REPEAT, @1, 0, $2); }
+  | WHERE field IS choice           { $$ = CLAUSE(CLAUSE_WHERE, @1, 0, $2); $$->expr = $4; }
+
+by: BY fields                       { $$ = CLAUSE(CLAUSE_BY, @1, 0, $2); }
+field: name                         { $$ = spec_field_name(reader, @1, NULL); }
+count: NUMBER                       { $$ = spec_count(reader, @1); }
+
+fields:
+    name                            { $$ = spec_field_name(reader, @1, NULL); }
+  | name fields                     { $$ = spec_field_name(reader, @1, $2); }
+
+duration:
+    NUMBER                          { $$ = spec_duration(reader, @1, NOWHERE); }
+  | NUMBER WORD                     { $$ = spec_duration(reader, @1, @2); }
 
 machine_head:
     MACHINE name '{'                { spec_begin_machine(reader, @2); }
@@ -83,6 +142,7 @@ clause:
     START state ';'                 { spec_start(reader, @2); }
   | ACCEPT accepting ';'
   | KEEP ';'                        { spec_machine(reader)->keep = true; }
+  | pattern_clause ';'              { spec_add_clause(reader, &DECLARED.clauses, $1); }
   | state ARROW state ON choice ';' { spec_transition(reader, @1, @3, $5); }
   | error ';'                       { yyerrok; }
 
@@ -122,6 +182,8 @@ atom:
 
 /* Keywords are names too. Five stay out of expressions, so that a lost semicolon shows at once. */
 reference: WORD | ACCEPT | AS | COPIES | FAULTS | IMPORT | KEEP | KEY | ON | START
+  | BY | COUNT | DISTINCT | EXPIRE | FIELD | IDLE | IS | JSON | REPEATS | THROTTLE | TIME | WHERE
+  | WITHIN
 name: reference | EVENT | LET | MACHINE | OVER | PATTERN
 state: name | NUMBER
 

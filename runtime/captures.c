@@ -4,6 +4,7 @@
  * so the time is linear. Live sets are found backwards and used forwards: where a line has more
  * than the room holds, those at a few places are kept, and each part is swept again in its turn. */
 #include "fusm_captures.h"
+#include "fusm_monitor.h"
 
 enum {
     FUEL_PER_BYTE = 32, /* which costs about as much as a sweep */
@@ -211,7 +212,9 @@ const char *fusm_group_name(const fusm_matcher *m, size_t primary, size_t group)
 size_t fusm_scratch_size(const fusm_matcher *m)
 {
     const struct fusm_capture_table *table = FUSM_EXTENSION(m, captures);
-    return table ? table->scratch_size : 0;
+    size_t size = table ? table->scratch_size : 0;
+    size_t for_steps = fusm_monitor_table(m) ? fusm_step_scratch(fusm_monitor_table(m)) : 0;
+    return size > for_steps ? size : for_steps;
 }
 
 fusm_status fusm_each_capture(const fusm_matcher *m, size_t primary, const void *line, size_t size,

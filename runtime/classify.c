@@ -1,6 +1,8 @@
 /* Lines to events and keys. The classifier is a matcher whose primary k is a line machine for event
  * k, so it runs over many lines at once on the same kernels as any other. Its reports interleave:
  * they are marked in a window of the text, and the marks are then read in order. */
+#include "classify.h"
+
 #include "fusm_captures.h"
 #include "fusm_span.h"
 
@@ -22,6 +24,7 @@ struct reader {
     size_t size;
     size_t start, end; /* the line of the last mark, up to its LF */
     size_t event;      /* the first so far in that line; FUSM_NO_EVENT once it is delivered */
+    enum fusm_keys keys;
     fusm_on_event *on_event;
     void *user;
 };
@@ -111,23 +114,30 @@ static int first_key(const struct fusm_span_table *spans, const uint8_t *line, s
     return fusm_span_first(&spans->key, line, size, key);
 }
 
-/* Takes the CR off a line of a text of `size` bytes, and finds its key. Returns 0 if it lacks one.
- */
-static int find_key(const fusm_matcher *m, const uint8_t *text, size_t size, fusm_span *line,
+static void drop_carriage_return(const uint8_t *text, fusm_span *line)
+{
+    line->end -= line->end > line->start && text[line->end - 1] == '\r';
+}
+
+/* Finds the key of a line of a text of `size` bytes. Returns 0 if it lacks one. */
+static int find_key(const fusm_matcher *m, const uint8_t *text, size_t size, fusm_span line,
                     fusm_span *key)
 {
-    if (line->end > line->start && text[line->end - 1] == '\r')
-        line->end--;
     key->start = key->end = 0;
-    size_t slack = size - line->end < RUN ? size - line->end : RUN;
-    size_t length = line->end - line->start;
+    size_t slack = size - line.end < RUN ? size - line.end : RUN;
+    size_t length = line.end - line.start;
     if (m->spans && m->spans->key.reverse
-            ? !first_key(m->spans, text + line->start, length, slack, key)
-            : !fusm_tagged_key(m, text + line->start, length, key))
+            ? !first_key(m->spans, text + line.start, length, slack, key)
+            : !fusm_tagged_key(m, text + line.start, length, key))
         return 0;
-    key->start += line->start;
-    key->end += line->start;
+    key->start += line.start;
+    key->end += line.start;
     return 1;
+}
+
+int fusm_line_key(const fusm_matcher *m, const void *line, size_t size, fusm_span *key)
+{
+    return find_key(m, line, size, (fusm_span){0, size}, key);
 }
 
 /* ---- One line ---- */
@@ -154,7 +164,8 @@ size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_
                   &event) == FUSM_OK &&
         whole.end == size)
         fusm_feed(classifier, states, size, "\n", 1, keep_first, &event);
-    if (event == FUSM_NO_EVENT || !find_key(m, text, size, &whole, &found))
+    drop_carriage_return(text, &whole);
+    if (event == FUSM_NO_EVENT || !find_key(m, text, size, whole, &found))
         return FUSM_NO_EVENT;
     if (key)
         *key = found;
@@ -181,9 +192,16 @@ static int deliver(struct reader *reader)
     size_t event = reader->event;
     fusm_span line = {reader->start, reader->end}, key;
     reader->event = FUSM_NO_EVENT;
-    return event != FUSM_NO_EVENT &&
-           find_key(reader->matcher, reader->text, reader->size, &line, &key) &&
-           reader->on_event(reader->user, event, line, key);
+    if (event == FUSM_NO_EVENT)
+        return 0;
+    drop_carriage_return(reader->text, &line);
+    if (reader->keys == FUSM_KEYS_IGNORED ||
+        !find_key(reader->matcher, reader->text, reader->size, line, &key)) {
+        if (reader->keys == FUSM_KEYS_REQUIRED)
+            return 0;
+        key.start = key.end = FUSM_UNSET;
+    }
+    return reader->on_event(reader->user, event, line, key);
 }
 
 /* Scans `size` bytes that stand for the text from `offset` on. */
@@ -209,14 +227,14 @@ static int scan_window(struct reader *reader, fusm_state *states, size_t offset,
     return 0;
 }
 
-fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t size,
-                                fusm_on_event *on_event, void *user)
+fusm_status fusm_find_events(const fusm_matcher *m, const void *text, size_t size,
+                             enum fusm_keys keys, fusm_on_event *on_event, void *user)
 {
     if (m->event_count == 0 || !on_event || (!text && size > 0))
         return FUSM_INVALID;
     if (!m->classifier || size == 0)
         return FUSM_OK;
-    struct reader reader = {m, text, size, 0, 0, FUSM_NO_EVENT, on_event, user};
+    struct reader reader = {m, text, size, 0, 0, FUSM_NO_EVENT, keys, on_event, user};
     fusm_state states[MAX_EVENTS];
     fusm_reset(m->classifier, states);
     for (size_t at = 0, piece = 0; at < size; at += piece) {
@@ -227,4 +245,10 @@ fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t 
     if (reader.text[size - 1] != '\n' && scan_window(&reader, states, size, "\n", 1))
         return FUSM_STOPPED;
     return deliver(&reader) ? FUSM_STOPPED : FUSM_OK;
+}
+
+fusm_status fusm_classify_lines(const fusm_matcher *m, const void *text, size_t size,
+                                fusm_on_event *on_event, void *user)
+{
+    return fusm_find_events(m, text, size, FUSM_KEYS_REQUIRED, on_event, user);
 }

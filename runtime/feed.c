@@ -1,4 +1,5 @@
 /* Feeding: the checks around the generated code. */
+#include "fusm_monitor.h"
 #include "index.h"
 
 static int ignore_match(void *user, size_t primary, uint64_t end)
@@ -55,7 +56,7 @@ static int reports_at_end(const struct fusm_machine *machine, fusm_state state)
 fusm_status fusm_finish(const fusm_matcher *m, fusm_state *states, uint64_t offset,
                         fusm_on_match *on_match, void *user)
 {
-    if (!m || !states)
+    if (!m || !states || fusm_monitor_table(m))
         return FUSM_INVALID;
     if (fusm_check(m, states) != FUSM_OK)
         return FUSM_FAULTY;
@@ -67,7 +68,7 @@ fusm_status fusm_finish(const fusm_matcher *m, fusm_state *states, uint64_t offs
 
 static fusm_status check_one(const fusm_matcher *m, size_t machine, const fusm_state *state)
 {
-    if (!m || machine >= m->machine_count || !state)
+    if (!m || machine >= m->machine_count || !state || fusm_monitor_table(m))
         return FUSM_INVALID;
     return *state < m->machines[machine].states ? FUSM_OK : FUSM_FAULTY;
 }

@@ -121,7 +121,8 @@ typedef struct {
 
 /* The first event whose regex matches a line, or FUSM_NO_EVENT if none does or the line lacks the
  * spec's key. The line ends at its first LF or CRLF, if it has one. Unless `key` is null, it gets
- * the key's leftmost-longest match, which is empty in a spec without `key`. */
+ * the key's leftmost-longest match, which is empty in a spec without `key`. It goes by the regexes
+ * alone, and knows nothing of `where` and `by`. */
 size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_span *key);
 
 /* Both spans count from the start of the text, and `line` leaves out the LF or CRLF. Return
@@ -154,8 +155,8 @@ size_t fusm_groups(const fusm_matcher *m, size_t primary);
 /* Null if the group has no name, or there is no such group. */
 const char *fusm_group_name(const fusm_matcher *m, size_t primary, size_t group);
 
-/* The bytes that fusm_each_capture works in, for any pattern and however long the line. They need
- * no alignment, and hold nothing between calls. */
+/* The bytes that fusm_each_capture and fusm_step work in, whatever they are given. They need no
+ * alignment, and hold nothing between calls. */
 size_t fusm_scratch_size(const fusm_matcher *m);
 
 /* groups[0] is the match, and groups[g] is group g. Return non-zero to stop. */
@@ -168,6 +169,37 @@ typedef int fusm_on_captures(void *user, size_t primary, const fusm_span *groups
 fusm_status fusm_each_capture(const fusm_matcher *m, size_t primary, const void *line, size_t size,
                               void *scratch, size_t scratch_size, fusm_on_captures *on_captures,
                               void *user);
+
+/* ---- Fields and time ----
+ *
+ * In a spec with counts, times or several keys, a key's `states` are fusm_machines words, of which
+ * each monitor has many. They are reset, checked, recovered, saved and loaded as ever, and only
+ * fusm_step moves them. */
+
+/* The bytes are null if the event lacks the field. */
+typedef struct {
+    const void *bytes;
+    size_t size;
+} fusm_value;
+
+#define FUSM_END (SIZE_MAX - 1)
+#define FUSM_NEVER UINT64_MAX
+
+typedef struct {
+    size_t event;  /* or FUSM_NO_EVENT to let time pass, or FUSM_END for the stream's end */
+    size_t key;    /* which of the spec's keys the states belong to; 0 if it has just one */
+    uint64_t time; /* in milliseconds, up to 2^60 */
+    const fusm_value *fields; /* by the generated header's numbers; may be null */
+} fusm_event;
+
+/* Gives one key's monitors an event. Reports, `idle` ones first, have the event's time as `end`.
+ * Unless `due` is null, it gets the time at which to call again with FUSM_NO_EVENT if no event has
+ * come: FUSM_NEVER if there is no need, and 0 if the states are back at the start and may be freed.
+ * The scratch has fusm_scratch_size bytes. As with fusm_feed, the states change only on FUSM_OK,
+ * and never with FUSM_END. */
+fusm_status fusm_step(const fusm_matcher *m, fusm_state *states, const fusm_event *event,
+                      uint64_t *due, void *scratch, size_t scratch_size, fusm_on_match *on_match,
+                      void *user);
 
 #ifdef __cplusplus
 }

@@ -63,7 +63,7 @@ struct fusm_extended_matcher {
     struct fusm_matcher base;
     const struct fusm_compact *compact;
     const struct fusm_capture_table *captures;
-    const struct fusm_monitor_table *monitors;
+    const struct fusm_monitors *monitors;
 };
 
 #define FUSM_EXTENSION(m, member)                                                                  \

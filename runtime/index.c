@@ -3,6 +3,7 @@
  * as most of a large set of patterns are, is not looked up. */
 #include "index.h"
 
+#include "fusm_monitor.h"
 #include "index_rows.h"
 
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
@@ -172,6 +173,8 @@ static int primaries_in_range(const fusm_matcher *m, const fusm_state *states)
 fusm_status fusm_check(const fusm_matcher *m, const fusm_state *states)
 {
     const struct index_header *index = m->index;
+    if (index->group_count == 0 && fusm_monitor_calls(m))
+        return fusm_monitor_calls(m)->check(m, states);
     if (index->group_count == 0)
         return primaries_in_range(m, states) ? FUSM_OK : FUSM_FAULTY;
     const struct index_group *groups = index_at(index, index->groups);

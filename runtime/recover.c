@@ -7,6 +7,7 @@
  * A chain is decoded from its last layer to its first. The link that the earlier primaries give is
  * one more machine of a layer, and is lost or wrong only if one of them is. The row that is found
  * gives the true link, which is the output of the layer before. */
+#include "fusm_monitor.h"
 #include "index.h"
 
 struct search {
@@ -216,6 +217,8 @@ static void repair_group(const fusm_matcher *m, const struct index_group *group,
 fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
 {
     const struct index_header *index = m->index;
+    if (index->group_count == 0 && fusm_monitor_calls(m))
+        return fusm_monitor_calls(m)->recover(m, states);
     if (index->group_count == 0)
         return fusm_check(m, states) == FUSM_OK ? FUSM_OK : FUSM_UNRECOVERABLE;
 

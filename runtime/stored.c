@@ -1,5 +1,6 @@
 /* Stored states, in the format of docs/fusion.md. Only the primaries are stored: the backups follow
  * from them, whichever backups the matcher that loads them has. */
+#include "fusm_monitor.h"
 #include "index.h"
 
 /* Where each field starts. All are little-endian. */
@@ -49,9 +50,15 @@ static uint32_t checksum(const unsigned char *bytes, size_t size)
     return ~crc;
 }
 
+/* Timed monitors store their own columns, which come first. */
+static uint32_t stored_count(const fusm_matcher *m)
+{
+    return fusm_monitor_table(m) ? fusm_monitor_table(m)->monitor_words : m->primary_count;
+}
+
 size_t fusm_save_size(const fusm_matcher *m)
 {
-    return AT_STATES + (size_t)m->primary_count * WORD + WORD;
+    return AT_STATES + (size_t)stored_count(m) * WORD + WORD;
 }
 
 fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t offset,
@@ -68,8 +75,8 @@ fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t 
     put_word(bytes + AT_FINGERPRINT + WORD, m->fingerprint[1]);
     put_word(bytes + AT_OFFSET, (uint32_t)offset);
     put_word(bytes + AT_OFFSET + WORD, (uint32_t)(offset >> 32));
-    put_word(bytes + AT_COUNT, m->primary_count);
-    for (size_t i = 0; i < m->primary_count; i++)
+    put_word(bytes + AT_COUNT, stored_count(m));
+    for (size_t i = 0; i < stored_count(m); i++)
         put_word(bytes + AT_STATES + i * WORD, states[i]);
     size_t covered = fusm_save_size(m) - WORD;
     put_word(bytes + covered, checksum(bytes, covered));
@@ -82,7 +89,7 @@ static int belongs_to(const fusm_matcher *m, const unsigned char *bytes)
     return get_word(bytes + AT_MAGIC) == MAGIC && get_word(bytes + AT_VERSION) == VERSION &&
            get_word(bytes + AT_FINGERPRINT) == m->fingerprint[0] &&
            get_word(bytes + AT_FINGERPRINT + WORD) == m->fingerprint[1] &&
-           get_word(bytes + AT_COUNT) == m->primary_count &&
+           get_word(bytes + AT_COUNT) == stored_count(m) &&
            get_word(bytes + covered) == checksum(bytes, covered);
 }
 
@@ -112,16 +119,19 @@ fusm_status fusm_load(const fusm_matcher *m, fusm_state *states, uint64_t *offse
         return FUSM_INVALID;
     const struct index_header *index = m->index;
     const struct index_group *groups = index_at(index, index->groups);
-    for (size_t i = 0; i < m->primary_count; i++)
-        if (stored_state(bytes, i) >= m->machines[i].states)
+    for (size_t i = 0; i < stored_count(m); i++)
+        if (stored_state(bytes, i) >= fusm_state_count(m, i))
             return FUSM_INVALID;
     for (uint32_t g = 0; g < index->group_count; g++)
         if (!group_can_reach(index, &groups[g], bytes))
             return FUSM_INVALID;
 
-    for (size_t i = 0; i < m->primary_count; i++)
+    for (size_t i = 0; i < stored_count(m); i++)
         states[i] = stored_state(bytes, i);
-    fusm_index_encode_copies(m, states, 0, m->primary_count);
+    if (fusm_monitor_table(m))
+        fusm_monitor_calls(m)->encode(m, states, fusm_monitor_table(m)->stripes);
+    else
+        fusm_index_encode_copies(m, states, 0, m->primary_count);
     for (uint32_t g = 0; g < index->group_count; g++)
         fusm_index_encode_group(m, &groups[g], states);
     if (offset)

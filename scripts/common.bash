@@ -9,7 +9,8 @@ build_packages=(gcc g++ libc6-dev cmake ninja-build pkgconf flex bison llvm-19-d
 test_packages=(libcmocka-dev libhyperscan-dev libpcre2-dev nats-server openssl graphviz jq dict-gcide
     logcheck-database make git file dpkg-dev groff-base clang-19 lld-19 libclang-rt-19-dev qemu-user
     gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-none-eabi)
-bench_packages=(libhyperscan-dev libpcre2-dev re2c ragel ripgrep dict-gcide nats-server time)
+bench_packages=(libhyperscan-dev libpcre2-dev re2c ragel ripgrep dict-gcide nats-server time sec
+    fail2ban)
 lint_packages=(clang-format-14 clang-tidy-14 shellcheck git)
 
 fail() {
@@ -41,13 +42,16 @@ install_packages() {
     heading "Installing ${missing[*]}"
     ((EUID == 0)) || command -v sudo >/dev/null || fail "run as root: apt-get install ${missing[*]}"
     as_root apt-get -qq update || echo "Going on with the package lists at hand." >&2
-    # The tests start their own NATS servers. SYSTEMD_OFFLINE keeps the package from starting one
-    # now, and disabling it from starting one at the next boot.
+    # The tests start their own NATS servers, and the benchmark only runs sec and fail2ban-regex on a
+    # file. SYSTEMD_OFFLINE keeps the packages from starting their services now, and disabling those
+    # keeps them from starting at the next boot.
     as_root env DEBIAN_FRONTEND=noninteractive SYSTEMD_OFFLINE=1 \
         apt-get -qq -y --no-install-recommends -o DPkg::Lock::Timeout=120 install "${missing[@]}"
-    if [[ " ${missing[*]} " == *" nats-server "* && -d /run/systemd/system ]]; then
-        as_root systemctl disable --now nats-server
-    fi
+    for package in nats-server sec fail2ban; do
+        if [[ " ${missing[*]} " == *" $package "* && -d /run/systemd/system ]]; then
+            as_root systemctl disable --now "$package"
+        fi
+    done
 }
 
 # configure FOLDER OPTION...: a new folder gets Ninja, and an old one keeps its generator.

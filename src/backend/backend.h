@@ -57,6 +57,17 @@ struct backend_jit *backend_jit(struct backend_plan *plan, struct diag *diag);
 const fusm_matcher *backend_jit_matcher(const struct backend_jit *jit);
 void backend_jit_free(struct backend_jit *jit);
 
+/* The sizes of a timed spec's states; see runtime/fusm_monitor.h. */
+struct backend_columns {
+    size_t words, workers;
+    size_t monitor_words; /* of all monitors, without their copies */
+    size_t parity_words;  /* of each parity column */
+    size_t scratch;       /* for fusm_step, in bytes */
+};
+
+struct backend_columns backend_columns(const struct spec *spec, const struct fusion *fusion);
+size_t backend_column_words(const struct spec *spec, size_t primary);
+
 /* One pass that fusm_feed makes over the bytes, as `fusm plan` shows it. */
 struct backend_pass {
     const char *kernel; /* its name in docs/architecture.md */

@@ -1,5 +1,4 @@
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-fusm_module(cli fusm_frontend fusm_fusion fusm_backend fusm_scan fusm_cluster PkgConfig::JANSSON)
+fusm_module(cli fusm_frontend fusm_fusion fusm_backend fusm_scan fusm_cluster)
 
 file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command_*.c)
 list(TRANSFORM commands REPLACE "command_(.*)\\.c" "COMMAND(\\1)\n")

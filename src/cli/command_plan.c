@@ -1,5 +1,6 @@
 /* fusm plan: shows how SOURCE would be protected and scanned, without generating code. */
 #include "cli/compile.h"
+#include "cli/plan_columns.h"
 #include "cli/plan_report.h"
 
 struct plan_flags {
@@ -24,7 +25,9 @@ static bool print_plan(struct compilation *compilation, const struct plan_flags 
         return false;
     struct plan_report report = plan_report_new(compilation);
     struct text out = {0};
-    if (flags->json)
+    if (schema_is_timed(compilation->spec.schema))
+        plan_write_columns(compilation, flags->json, &out);
+    else if (flags->json)
         plan_write_json(&report, &out);
     else
         plan_write_table(&report, &out);

@@ -40,9 +40,10 @@ const struct command command_run = {
     .name = "run",
     .summary = "Scan with a process for each machine, and recover those that fail",
     .usage = "SOURCE [FILE] [OPTION...]",
-    .examples = "  fusm run alerts.fusm app.log --lines --inject kill:oom@12\n"
-                "  tail -F auth.log | fusm run ssh.fusm --journal faults.jsonl\n"
-                "  fusm run ssh.fusm auth.log --nats nats://broker:4222 --job ssh --partitions 4\n",
+    .examples =
+        "  fusm run alerts.fusm app.log --lines --inject kill:oom@12\n"
+        "  tail -F auth.log | fusm run sshd.fusm --journal faults.jsonl\n"
+        "  fusm run sshd.fusm auth.log --nats nats://broker:4222 --job ssh --partitions 4\n",
     .run = run_run,
 };
 
@@ -84,14 +85,22 @@ static bool check_journal(const char *journal, const char *input,
     return !read || diag_error(diag, "--journal would overwrite %s, which this run reads", journal);
 }
 
+static bool has_keys(const struct spec *spec)
+{
+    const struct schema *schema = spec->schema;
+    return spec->key || (schema && (schema->key_count > 1 || schema->keys->field_count > 0));
+}
+
 /* A spec with events reads lines anyway, so --lines means nothing more to it. */
 static bool fit_to_spec(struct cluster_options *options, const struct spec *spec, struct diag *diag)
 {
     options->lines = options->lines && spec->events.count == 0;
     options->looks_ahead = scanning_looks_ahead;
     options->context = spec;
-    if (options->partitions > 1 && !spec->key)
-        return diag_error(diag, "--partitions splits the input by key, and the spec has no `key`");
+    options->schema = spec->schema;
+    if (options->partitions > 1 && !has_keys(spec))
+        return diag_error(
+            diag, "--partitions splits the input by key, and the spec has no `key` or `by`");
     return scanning_check_events(spec, diag);
 }
 

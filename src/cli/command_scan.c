@@ -14,6 +14,8 @@ static const struct cli_option scan_table[] = {
      "with --lines: print each match, not the whole line", 0, 0},
     {"captures", 0, OPTION_FLAG, FIELD(captures), NULL,
      "with --lines: each match as PCRE2 finds it; --json adds groups", 0, 0},
+    {"explain", 0, OPTION_FLAG, FIELD(explain), NULL,
+     "with events: print each line's event, time and fields instead", 0, 0},
     {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
@@ -37,12 +39,18 @@ static bool check_flags(const struct scan_options *options, struct diag *diag)
     if (options->captures && options->only_matching)
         return diag_error(diag, "give --only-matching for the longest matches or --captures for "
                                 "the leftmost-first ones, and not both");
+    if (options->explain && (options->state_path || options->format.count))
+        return diag_error(diag,
+                          "--explain runs no monitor, so it goes with neither --state nor --count");
     return !options->finish || options->state_path || diag_error(diag, "--finish needs --state");
 }
 
 /* A spec with events reads lines anyway, so --lines means nothing more to it. */
 static bool fit_to_spec(struct scan_options *options, const struct spec *spec, struct diag *diag)
 {
+    if (spec->events.count == 0 && options->explain)
+        return diag_error(diag, "--explain needs a spec with events");
+    options->schema = spec->schema;
     if (spec->events.count == 0)
         return !options->lines || !options->state_path ||
                diag_error(diag, "--state has nothing to carry under --lines, where every line "
@@ -62,6 +70,7 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
     compilation->source.options.lines = options->lines;
     compilation->source.options.spans = options->only_matching;
     compilation->source.options.captures = options->captures;
+    compilation->source.options.fields = options->explain;
     compilation->source.options.scanning = true;
     compilation->bare_lines = true;
     compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
@@ -92,7 +101,7 @@ const struct command command_scan = {
                 "  fusm scan --lines --count -f rules.txt *.log\n"
                 "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
                 "  fusm scan --lines --captures --json -e 'user (?<name>\\w+)' auth.log\n"
-                "  tail -F auth.log | fusm scan ssh.fusm --json --state ssh.state\n",
+                "  tail -F auth.log | fusm scan sshd.fusm --json --state sshd.state\n",
     .run = run_scan,
 };
 

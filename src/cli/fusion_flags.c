@@ -62,6 +62,7 @@ struct fusion_options fusion_flags_options(const struct fusion_flags *flags,
                                      .delta_states = (uint32_t)flags->delta_states,
                                      .delta_events = (uint32_t)flags->delta_events,
                                      .incremental = flags->incremental,
+                                     .by_parity = schema_is_timed(spec->schema),
                                      .decompose = (unsigned)flags->decompose,
                                      .group_states = (uint32_t)flags->group_states,
                                      .effort = flags->effort * 1000000};

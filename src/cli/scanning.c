@@ -22,7 +22,8 @@ bool scanning_looks_ahead(const void *context, size_t primary, fusm_state state)
 bool scanning_check_events(const struct spec *spec, struct diag *diag)
 {
     for (size_t i = 0; i < spec->events.count; i++)
-        if (spec->events.items[i].machine)
+        if (spec->events.items[i].machine ||
+            (spec->schema && spec->schema->events[i].condition_count > 0))
             return true;
     return spec->events.count == 0 ||
            diag_error(diag,

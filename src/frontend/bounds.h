@@ -15,6 +15,18 @@ enum {
     DEFAULT_MAX_STATES = 1000000,
 };
 
+enum {
+    MAX_FIELDS = 256,
+    MAX_KEYS = 256,
+    MAX_DURATION_DAYS = 36500,
+    MAX_COUNT = 1000000000,
+    MAX_WINDOW_COUNT = 1000000, /* `count` with `within` */
+    MAX_DISTINCT = 100000,
+    MAX_WITHIN_STATES = 16384,  /* of a pattern whose `within` is about where matches begin */
+    MAX_WINDOW_TOTAL = 4000000, /* of the last three, over all monitors */
+    MAX_TIMED_MONITORS = 1024,
+};
+
 /* These grow with --max-states: each is so much for every state that is allowed. */
 enum {
     PARTS_PER_STATE = 4,         /* of one expression, with its repeats and names written out */

@@ -89,7 +89,8 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
                                  place_text(place));
     }
 
-    bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT;
+    bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT &&
+                   declaration->kind != DECLARE_FIELD;
     if (primary && builder->options.skip_oversized) {
         notice_at(builder->messages, place, "%s is left out: %s", subject, why);
         builder->skipped++;

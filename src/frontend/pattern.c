@@ -79,8 +79,12 @@ bool build_pattern(struct builder *builder, const struct declaration *pattern,
 {
     struct job job = job_new(builder, pattern);
     bool lines = builder->options.lines;
-    if (!make(&job, lines ? FOR_LINES : FOR_STREAM, &primary->machine, NULL))
+    uint32_t entries[SIDE_COUNT] = {0};
+    if (clauses_track_starts(pattern->clauses)
+            ? !make(&job, FOR_ENDS, &primary->machine, entries)
+            : !make(&job, lines ? FOR_LINES : FOR_STREAM, &primary->machine, NULL))
         return false;
+    primary->later_start = entries[SIDE_OTHER];
     if (!dfsm_ever_reports(&primary->machine))
         warning_at(builder->messages, pattern->expr->place, "pattern '%s' can never report: %s",
                    pattern->name,

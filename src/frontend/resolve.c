@@ -56,7 +56,7 @@ static void declare(struct resolver *r, const struct declaration *declaration)
     } else if (declaration->name) {
         bool added = false;
         uint32_t number = map_add(&r->names, declaration->name, strlen(declaration->name), &added);
-        struct expr *meaning = declaration->over ? NULL : declaration->expr;
+        struct expr *meaning = declaration->over || declaration->clauses ? NULL : declaration->expr;
         if (declaration->kind == DECLARE_EVENT)
             meaning = next_event(r, declaration);
         if (added)
@@ -115,7 +115,9 @@ static void bind(struct resolver *r, struct expr *name)
     } else if (!binding->meaning) {
         error_at(r->messages, name->place, "'%s' is a %s, which cannot be part of an expression",
                  binding->declaration->name,
-                 binding->declaration->over ? "pattern with 'over'" : "machine");
+                 binding->declaration->over   ? "pattern with 'over'"
+                 : binding->declaration->expr ? "pattern with clauses"
+                                              : "machine");
     } else if (binding->meaning->visit == OPEN) {
         error_at(r->messages, name->place, "'%s' is defined in terms of itself",
                  binding->declaration->name);
@@ -218,6 +220,9 @@ static void check_declaration(struct resolver *r, struct declaration *declaratio
         declaration->broken |= !check(r, declaration->expr, allowed);
     if (declaration->over)
         declaration->broken |= !check_symbols(r, declaration->over, input, "over");
+    for (struct clause *clause = declaration->clauses; clause; clause = clause->next)
+        if (clause->expr)
+            declaration->broken |= !check(r, clause->expr, READS_TEXT);
     vec_each (transition, &declaration->machine.transitions) {
         transition->on_other = is_built_in(r, transition->on, "other");
         if (!transition->on_other)
@@ -232,6 +237,8 @@ void resolve(struct syntax *syntax)
         declare(&r, declaration);
     vec_each (declaration, &syntax->declarations)
         check_declaration(&r, declaration);
+    vec_each (field, &syntax->fields)
+        check_declaration(&r, field);
     if (r.key && syntax->events == 0)
         error_at(r.messages, r.key->place,
                  "a key needs events: declare some, as in 'event NAME = /regex/;'");

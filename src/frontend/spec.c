@@ -4,6 +4,7 @@
 #include "frontend/gather.h"
 #include "frontend/pattern.h"
 #include "frontend/resolve.h"
+#include "frontend/schema_builder.h"
 #include "frontend/state_table.h"
 
 #include <string.h>
@@ -35,6 +36,7 @@ static void build_declaration(struct builder *builder, const struct declaration 
     bool built = false;
     switch (declaration->kind) {
     case DECLARE_LET:
+    case DECLARE_FIELD:
         return;
     case DECLARE_KEY:
         build_key(builder, declaration);
@@ -89,6 +91,8 @@ static void build(struct syntax *syntax, struct loader *loader, const struct spe
         if (!declaration->broken && (sound || !declaration->expr))
             build_declaration(&builder, declaration);
     }
+    if (sound && builder.refused == 0)
+        build_schema(&builder);
     if (messages->errors == 0 && builder.spec->primaries.count == 0)
         refuse_nothing(&builder);
     lowering_free(&builder.lowering);

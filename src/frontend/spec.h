@@ -4,6 +4,7 @@
 
 #include "automata/span_machines.h"
 #include "automata/tagged.h"
+#include "frontend/schema.h"
 #include "support/arena.h"
 #include "support/diag.h"
 #include "support/map.h"
@@ -34,6 +35,7 @@ struct spec_options {
     bool lines;    /* make the primaries line machines; ignored in a spec with events */
     bool spans;    /* give each pattern its span machines; likewise */
     bool captures; /* give each pattern its `captures`; likewise */
+    bool fields;   /* give a spec with events a schema, even if nothing in it reads a field */
     /* The matcher is for one scan. Span machines get little time, and with `spans` a pattern that
      * has a lazy repeat gets its `captures` too. */
     bool scanning;
@@ -44,6 +46,9 @@ struct spec_options {
 struct primary {
     const char *name;
     struct dfsm machine;
+    /* If its monitor tracks starts, the machine matches from one start: from state 0 at a key's
+     * first event, and from this one at any other. */
+    uint32_t later_start;
     const char **state_names;      /* by state, for a `machine` or a KISS2 file; otherwise null */
     struct span_machines *spans;   /* null unless asked for, and for a state machine */
     const struct tagged *longest;  /* in place of `spans`, if those would be too large */
@@ -66,6 +71,7 @@ struct spec {
     struct spec *classifier;
     struct span_machines *key;        /* null without `key` */
     const struct tagged *key_longest; /* if not null, it stands in for the key's empty machines */
+    const struct schema *schema;      /* null without fields, clauses or times */
     VEC(const struct tagged *) searches; /* see build_search */
     struct map tagged_sets;              /* the byte sets of all tagged automata */
     VEC(struct spec_file) files;         /* every file that was read, in order */

@@ -34,7 +34,9 @@ static bool goes_unsaid(struct expectation expectation, const char *token)
 static const char *describe(struct spec_reader *reader, struct expectation expectation)
 {
     if (expects(expectation, "'pattern'") && !expects(expectation, "a name"))
-        return "a statement (pattern, let, machine, import, event, key, faults or copies)";
+        return "a statement (pattern, let, machine, import, event, field, key, by, time, expire, "
+               "faults "
+               "or copies)";
     if (expects(expectation, "'}'"))
         return "a transition, 'start', 'accept', 'keep' or '}'";
     if (expects(expectation, "a regex") && !expects(expectation, "a repeat"))

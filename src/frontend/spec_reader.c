@@ -91,25 +91,31 @@ static bool unquote(struct spec_reader *reader, struct place token, struct text 
     return true;
 }
 
+const char *spec_text(struct spec_reader *reader, struct place token, const char *what)
+{
+    struct text bytes = {0};
+    bool good = unquote(reader, token, &bytes);
+    if (good && (bytes.size == 0 || strlen(bytes.bytes) != bytes.size))
+        good = error_at(reader->messages, token, "this is no %s", what);
+    const char *text = good ? arena_copy(&reader->syntax->arena, bytes.bytes, bytes.size) : NULL;
+    text_free(&bytes);
+    return text;
+}
+
 void spec_import(struct spec_reader *reader, struct place path, struct place name)
 {
     struct arena *arena = &reader->syntax->arena;
-    struct text bytes = {0};
-    bool named = unquote(reader, path, &bytes);
-    if (named && (bytes.size == 0 || strlen(bytes.bytes) != bytes.size))
-        named = error_at(reader->messages, path, "this is no file name");
-    if (named) {
-        const char *spec = path.source->name, *slash = strrchr(spec, '/');
-        int folder = slash && bytes.bytes[0] != '/' ? (int)(slash + 1 - spec) : 0;
-        vec_push(
-            &reader->syntax->declarations,
-            (struct declaration){.kind = DECLARE_IMPORT,
-                                 .name = name.source ? syntax_string(reader->syntax, name)
-                                                     : path_stem(arena, bytes.bytes),
-                                 .place = path,
-                                 .path = arena_printf(arena, "%.*s%s", folder, spec, bytes.bytes)});
-    }
-    text_free(&bytes);
+    const char *file = spec_text(reader, path, "file name");
+    if (!file)
+        return;
+    const char *spec = path.source->name, *slash = strrchr(spec, '/');
+    int folder = slash && file[0] != '/' ? (int)(slash + 1 - spec) : 0;
+    vec_push(&reader->syntax->declarations,
+             (struct declaration){.kind = DECLARE_IMPORT,
+                                  .name = name.source ? syntax_string(reader->syntax, name)
+                                                      : path_stem(arena, file),
+                                  .place = path,
+                                  .path = arena_printf(arena, "%.*s%s", folder, spec, file)});
 }
 
 void spec_begin_machine(struct spec_reader *reader, struct place name)

@@ -43,6 +43,25 @@ void spec_start(struct spec_reader *reader, struct place state);
 void spec_transition(struct spec_reader *reader, struct place from, struct place to,
                      struct expr *on);
 
+/* A string token that is not empty and holds no NUL. Otherwise null, after the error that it is no
+ * `what`. */
+const char *spec_text(struct spec_reader *reader, struct place token, const char *what);
+
+/* These are in clause_reader.c. */
+struct clause *spec_clause(struct spec_reader *reader, enum clause_kind kind, struct place keyword,
+                           uint64_t number, struct field_name *fields);
+void spec_add_clause(struct spec_reader *reader, struct clause **list, struct clause *clause);
+struct field_name *spec_field_name(struct spec_reader *reader, struct place name,
+                                   struct field_name *rest);
+uint64_t spec_count(struct spec_reader *reader, struct place number);
+/* In milliseconds. `unit`, and `format` below, may be NOWHERE. */
+uint64_t spec_duration(struct spec_reader *reader, struct place number, struct place unit);
+void spec_time(struct spec_reader *reader, struct place keyword, struct place field,
+               struct place format);
+/* By an expression or, if that is null, by a JSON path. */
+void spec_field(struct spec_reader *reader, struct place name, struct expr *expr,
+                struct place path);
+
 struct expr *spec_regex(struct spec_reader *reader, struct place token);
 struct expr *spec_string(struct spec_reader *reader, struct place token);
 struct expr *spec_anchor(struct spec_reader *reader, struct place token, uint32_t assertion);

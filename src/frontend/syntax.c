@@ -95,6 +95,7 @@ const char *declaration_word(const struct declaration *declaration)
     static const char *const words[] = {
         [DECLARE_LET] = "let",        [DECLARE_PATTERN] = "pattern", [DECLARE_MACHINE] = "machine",
         [DECLARE_IMPORT] = "machine", [DECLARE_EVENT] = "event",     [DECLARE_KEY] = "key",
+        [DECLARE_FIELD] = "field",
     };
     return words[declaration->kind];
 }
@@ -106,6 +107,7 @@ void syntax_free(struct syntax *syntax)
         vec_free(&declaration->machine.transitions);
     }
     vec_free(&syntax->declarations);
+    vec_free(&syntax->fields);
     unicode_free(&syntax->unicode);
     map_free(&syntax->leaf_keys);
     vec_free(&syntax->leaves);

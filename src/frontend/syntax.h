@@ -2,7 +2,7 @@
 #ifndef FUSM_FRONTEND_SYNTAX_H
 #define FUSM_FRONTEND_SYNTAX_H
 
-#include "frontend/message.h"
+#include "frontend/clause.h"
 #include "frontend/unicode.h"
 
 #define REPEAT_UNBOUNDED UINT32_MAX
@@ -76,6 +76,7 @@ enum declaration_kind {
     DECLARE_IMPORT,
     DECLARE_EVENT,
     DECLARE_KEY,
+    DECLARE_FIELD,
 };
 
 struct declaration {
@@ -85,7 +86,8 @@ struct declaration {
     struct place place;       /* of the name, or of what stands for it */
     struct expr *expr, *over; /* each null if there is none */
     struct machine_syntax machine;
-    const char *path; /* of an import */
+    const char *path; /* of an import, or of a field within a JSON line */
+    struct clause *clauses;
 };
 
 struct setting {
@@ -98,9 +100,11 @@ struct syntax {
     struct messages *messages;
     struct arena arena;
     VEC(struct declaration) declarations;
+    VEC(struct declaration) fields;
     struct setting faults, copies;
-    struct place end; /* of the spec */
-    unsigned events;  /* set by the resolver */
+    struct clause *clauses; /* `time`, `by` and `expire` */
+    struct place end;       /* of the spec */
+    unsigned events;        /* set by the resolver */
 
     struct unicode unicode;
     struct map leaf_keys;

@@ -55,6 +55,9 @@ static bool check_options(const struct fusion_options *options, struct diag *dia
     if (options->given_count > FUSION_MAX_GIVEN)
         return diag_error(diag, "at most %d backups of your own can be given, not %zu",
                           FUSION_MAX_GIVEN, options->given_count);
+    if (options->by_parity && options->given_count > 0)
+        return diag_error(
+            diag, "--backup cannot protect counts, times or several keys; parity words do that");
     if (options->incremental && (options->copies > 0 || options->given_count > 0))
         return diag_error(diag, "--incremental cannot be combined with copies or --backup");
     return true;
@@ -64,8 +67,10 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
                   const char *const *names, size_t count, const struct fusion_options *options,
                   struct diag *diag)
 {
-    *fusion = (struct fusion){
-        .faults = options->faults, .copies = options->copies, .primary_count = count};
+    *fusion = (struct fusion){.faults = options->faults,
+                              .copies = options->copies,
+                              .by_parity = options->by_parity,
+                              .primary_count = count};
     if (!check_options(options, diag))
         return false;
     struct fusion_task task = {primaries, (uint32_t)count, options, options->effort};
@@ -75,7 +80,7 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
     if (options->given_count > 0) {
         if (!fuse_with_given(fusion, &task, diag))
             return false;
-    } else if (options->faults > 0) {
+    } else if (options->faults > 0 && !options->by_parity) {
         grouping_run(fusion, &task);
     }
     if (options->decompose > 0)

@@ -20,7 +20,8 @@ struct fusion_options {
     /* The paper's delta-s and delta-e: how many fewer states and events than the product each
      * backup should have. */
     uint32_t delta_states, delta_events;
-    bool incremental;      /* use incFusion even where it does not pay */
+    bool incremental; /* use incFusion even where it does not pay */
+    bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
     unsigned decompose;    /* split each fused backup into parts with this many fewer events */
     uint32_t group_states; /* the most states in a group's product */
     uint64_t effort;       /* the steps that the searches may take, all together */
@@ -89,6 +90,7 @@ struct fusion {
     unsigned faults, copies;
     VEC(struct backup) backups;      /* copy 1 of each primary, copy 2, ..., then group by group */
     VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
+    bool by_parity;                  /* there are then no backups and no groups */
     size_t primary_count;
     uint32_t *largest_states; /* by primary */
     unsigned given_corrects;  /* crashes that the primaries correct with all the given backups */

@@ -15,7 +15,7 @@ static void check_layer(const struct layer *layer)
 
 void fusion_check(const struct fusion *fusion)
 {
-    size_t primaries = 0, backups = fusion->copies * fusion->primary_count;
+    size_t primaries = 0, backups = fusion->by_parity ? 0 : fusion->copies * fusion->primary_count;
     vec_each (group, &fusion->groups) {
         assert(group->first == primaries && group->first_backup == backups);
         assert(group->distance > fusion->faults);
@@ -25,7 +25,8 @@ void fusion_check(const struct fusion *fusion)
         backups += group->backup_count;
     }
     assert(backups == fusion->backups.count);
-    assert(primaries == fusion->primary_count || (primaries == 0 && fusion->faults == 0));
+    assert(primaries == fusion->primary_count ||
+           (primaries == 0 && (fusion->faults == 0 || fusion->by_parity)));
     vec_each (backup, &fusion->backups)
         dfsm_check(backup->machine);
 }

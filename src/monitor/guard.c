@@ -1,20 +1,24 @@
 /* Checks and repairs, and tells the user. */
 #include "monitor/guard.h"
 
-static bool give_up(struct guard *guard)
+bool guard_give_up(struct guard *guard)
 {
     guard->defeated = true;
     return diag_error(guard->diag, "the states in memory have more faults than can be corrected");
 }
 
-bool guard_states(struct guard *guard, fusm_state *states)
+bool guard_tell_of_repair(struct guard *guard, bool repaired)
 {
-    if (fusm_check(guard->matcher, states) == FUSM_OK)
-        return true;
-    if (fusm_recover(guard->matcher, states) != FUSM_OK)
-        return give_up(guard);
+    if (!repaired)
+        return guard_give_up(guard);
     diag_warning(guard->diag, "a state in memory was wrong, and has been repaired");
     return true;
+}
+
+bool guard_states(struct guard *guard, fusm_state *states)
+{
+    return fusm_check(guard->matcher, states) == FUSM_OK ||
+           guard_tell_of_repair(guard, fusm_recover(guard->matcher, states) == FUSM_OK);
 }
 
 fusm_status guard_feed(struct guard *guard, fusm_state *states, uint64_t offset, const void *data,
@@ -28,6 +32,6 @@ fusm_status guard_feed(struct guard *guard, fusm_state *states, uint64_t offset,
     }
     if (status == FUSM_OK || status == FUSM_STOPPED)
         return status;
-    give_up(guard);
+    guard_give_up(guard);
     return FUSM_UNRECOVERABLE;
 }

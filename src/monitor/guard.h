@@ -16,6 +16,11 @@ struct guard {
     bool defeated; /* there were more faults than can be corrected */
 };
 
+/* Says that there are too many faults, and returns false. */
+bool guard_give_up(struct guard *guard);
+/* Warns of a repair that was made, or gives up. */
+bool guard_tell_of_repair(struct guard *guard, bool repaired);
+
 /* Leaves sound states alone, repairs faulty ones with a warning, or fails. */
 bool guard_states(struct guard *guard, fusm_state *states);
 

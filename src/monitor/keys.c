@@ -152,13 +152,29 @@ void *key_get(const struct key_table *table, struct key key)
     return slot->entry != 0 ? entry_of(table, slot) + HEADER_SIZE : NULL;
 }
 
+static void point_at(const struct key_table *table, const unsigned char *stored,
+                     struct key_entry *entry)
+{
+    entry->key_size = key_size_of(stored);
+    entry->value = stored + HEADER_SIZE;
+    entry->key = (const char *)stored + HEADER_SIZE + table->value_size;
+}
+
+bool key_next_with_hash(const struct key_table *table, uint32_t hash, struct key_entry *entry)
+{
+    const struct key_slot *slot = NULL;
+    do
+        slot = &table->slots[(home_of(table, hash) + entry->next++) & slot_mask(table)];
+    while (slot->entry != 0 && slot->hash != hash);
+    if (slot->entry != 0)
+        point_at(table, entry_of(table, slot), entry);
+    return slot->entry != 0;
+}
+
 bool key_next(const struct key_table *table, struct key_entry *entry)
 {
     while (entry->next < table->entries.count) {
-        const unsigned char *stored = table->entries.items + entry->next;
-        entry->key_size = key_size_of(stored);
-        entry->value = stored + HEADER_SIZE;
-        entry->key = (const char *)stored + HEADER_SIZE + table->value_size;
+        point_at(table, table->entries.items + entry->next, entry);
         entry->next += entry_size(table, entry->key_size);
         if (!is_zero(entry->value, table->value_size))
             return true;
@@ -198,6 +214,19 @@ static void squeeze(struct key_table *table)
     table->entries.capacity = MIN(table->entries.capacity, kept + kept / 2 + 2 * LEAST_DEAD_BYTES);
     table->entries.items = alloc_resize(table->entries.items, table->entries.capacity, 1);
     table->dead_bytes = 0;
+}
+
+void key_filter(struct key_table *table, bool (*keep)(void *context, const void *value),
+                void *context)
+{
+    for (struct key_entry entry = {0}; key_next(table, &entry);) {
+        if (keep(context, entry.value))
+            continue;
+        memset((void *)entry.value, 0, table->value_size);
+        table->count--;
+        table->dead_bytes += entry_size(table, entry.key_size);
+    }
+    squeeze(table);
 }
 
 static void remove_key(struct key_table *table, struct key_slot *slot, size_t key_size)

@@ -60,5 +60,11 @@ struct key_entry {
 /* Moves a zeroed entry to each key in turn, in the order in which they last became non-zero.
  * Returns false after the last. The table must not change meanwhile. */
 bool key_next(const struct key_table *table, struct key_entry *entry);
+/* Likewise for the keys that have this hash, in any order. */
+bool key_next_with_hash(const struct key_table *table, uint32_t hash, struct key_entry *entry);
+
+/* Asks of each key's value whether to keep it, and makes the others zero. */
+void key_filter(struct key_table *table, bool (*keep)(void *context, const void *value),
+                void *context);
 
 #endif

@@ -148,3 +148,49 @@ const uint8_t *monitors_step(struct monitors *monitors, struct key key, uint8_t 
         return NULL;
     return monitors->reports;
 }
+
+/* ---- The end ---- */
+
+struct finishing {
+    struct reports *reports;
+    struct key_entry entry;
+};
+
+static int add_last_report(void *user, size_t primary, uint64_t end)
+{
+    struct finishing *finishing = user;
+    (void)end;
+    vec_push(&finishing->reports->list,
+             (struct report){0, FUSM_NEVER, finishing->entry.key,
+                             (uint32_t)finishing->entry.key_size, (uint32_t)primary});
+    return 0;
+}
+
+static int stop(void *user, size_t primary, uint64_t end)
+{
+    (void)user, (void)primary, (void)end;
+    return 1;
+}
+
+/* Most specs have no `$`, and their keys need no visit. */
+static bool reports_at_end(const fusm_matcher *matcher)
+{
+    for (size_t primary = 0; primary < fusm_primaries(matcher); primary++)
+        for (fusm_state state = 0; state < fusm_state_count(matcher, primary); state++)
+            if (fusm_finish_one(matcher, primary, &(fusm_state){state}, 0, stop, NULL) != FUSM_OK)
+                return true;
+    return false;
+}
+
+bool monitors_finish_all(struct monitors *monitors, struct reports *reports)
+{
+    const fusm_matcher *matcher = monitors->guard->matcher;
+    if (!reports_at_end(matcher))
+        return true;
+    for (struct finishing finishing = {.reports = reports}; key_next(&monitors->keys, &finishing.entry);) {
+        fusm_state *states = monitors_unpack(monitors, finishing.entry.value);
+        if (!states || fusm_finish(matcher, states, 0, add_last_report, &finishing) != FUSM_OK)
+            return false;
+    }
+    return true;
+}

@@ -4,6 +4,7 @@
 
 #include "monitor/keys.h"
 #include "monitor/memo.h"
+#include "monitor/reports.h"
 #include "monitor/step.h"
 
 /* The machines that have one number in the guard's `segments`. */
@@ -32,6 +33,9 @@ void monitors_free(struct monitors *monitors);
 /* Gives a key an event or, without `keep`, only finds what that would report. Returns a bit for
  * each primary, bit p % 8 of byte p / 8, valid until the next call; null on failure. */
 const uint8_t *monitors_step(struct monitors *monitors, struct key key, uint8_t event, bool keep);
+
+/* Adds what the end of the stream gives each key. The reports borrow the table's keys. */
+bool monitors_finish_all(struct monitors *monitors, struct reports *reports);
 
 /* The states in a row, checked and if need be repaired, valid until the next call; null if they
  * cannot be repaired. */

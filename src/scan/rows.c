@@ -169,15 +169,21 @@ static void json_member(const char *field, const char *bytes, size_t size, sink 
     out(target, "\"", 1);
 }
 
-/* A column that others follow must not hold their separators. */
-static void append_column(struct text *text, const char *string)
+void rows_append_member(struct text *tail, const char *name, const char *bytes, size_t size)
 {
-    for (; *string; string++) {
-        if (strchr("\t\n\r", *string))
-            escape_byte((uint8_t)*string, to_text, text);
-        else
-            text_append(text, string, 1);
-    }
+    json_member(name, bytes, size, to_text, tail);
+}
+
+void rows_append_column(struct text *tail, const char *bytes, size_t size)
+{
+    size_t written = 0;
+    for (size_t at = 0; at < size; at++)
+        if (bytes[at] == '\t' || bytes[at] == '\n' || bytes[at] == '\r') {
+            text_append(tail, bytes + written, at - written);
+            escape_byte((uint8_t)bytes[at], to_text, tail);
+            written = at + 1;
+        }
+    text_append(tail, bytes + written, size - written);
 }
 
 /* ---- Rows ---- */
@@ -197,7 +203,7 @@ void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_forma
         if (format.json)
             json_member("name", name, strlen(name), to_text, &rows->names[i]);
         else
-            append_column(&rows->names[i], name);
+            rows_append_column(&rows->names[i], name, strlen(name));
     }
     rows_begin_file(rows, NULL);
 }
@@ -223,7 +229,7 @@ void rows_begin_file(struct rows *rows, const char *name)
     if (rows->format.json)
         json_member("file", name, strlen(name), to_text, &rows->prefix);
     else
-        append_column(&rows->prefix, name);
+        rows_append_column(&rows->prefix, name, strlen(name));
     text_puts(&rows->prefix, rows->format.json ? "," : "\t");
 }
 
@@ -262,14 +268,13 @@ static inline bool begin_row(struct rows *rows, const char *label, uint64_t posi
     return true;
 }
 
-static void end_row_with(struct rows *rows, const char *field, const char *bytes, size_t size)
+static void put_text(struct rows *rows, const char *field, const char *bytes, size_t size)
 {
     put(rows, rows->format.json ? "," : "\t", 1);
     if (rows->format.json)
         json_member(field, bytes, size, to_rows, rows);
     else
         put(rows, bytes, size);
-    end_row(rows);
 }
 
 void rows_match(struct rows *rows, uint64_t end, size_t primary)
@@ -280,8 +285,10 @@ void rows_match(struct rows *rows, uint64_t end, size_t primary)
 
 void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t size)
 {
-    if (begin_row(rows, "\"line\":", line, primary))
-        end_row_with(rows, "text", text, size);
+    if (!begin_row(rows, "\"line\":", line, primary))
+        return;
+    put_text(rows, "text", text, size);
+    end_row(rows);
 }
 
 static void put_json_span(struct rows *rows, const char *text, fusm_span span)
@@ -346,10 +353,24 @@ void rows_captures(struct rows *rows, uint64_t line, size_t primary, const char 
     end_row(rows);
 }
 
-void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size)
+void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size,
+                const struct text *tail)
 {
-    if (begin_row(rows, "\"line\":", line, primary))
-        end_row_with(rows, "key", size > 0 ? key : "", size);
+    if (!begin_row(rows, "\"line\":", line, primary))
+        return;
+    put_text(rows, "key", size > 0 ? key : "", size);
+    if (tail)
+        put(rows, tail->bytes, tail->size);
+    end_row(rows);
+}
+
+void rows_about_line(struct rows *rows, uint64_t line, const struct text *tail)
+{
+    put(rows, rows->prefix.bytes, rows->prefix.size);
+    put_string(rows, rows->format.json ? "\"line\":" : "");
+    put_number(rows, line);
+    put(rows, tail->bytes, tail->size);
+    end_row(rows);
 }
 
 bool rows_check(const struct rows *rows, struct diag *diag)

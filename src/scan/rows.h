@@ -48,8 +48,15 @@ void rows_span(struct rows *rows, uint64_t line, size_t primary, const char *tex
 /* Likewise groups[0], and in JSON the primary's groups, which the matcher counts and names. */
 void rows_captures(struct rows *rows, uint64_t line, size_t primary, const char *text,
                    const fusm_span *groups, const fusm_matcher *matcher);
-/* The key is empty in a spec without one. */
-void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size);
+/* The key is empty in a spec without one. `tail` ends the row as it is, and may be null. */
+void rows_event(struct rows *rows, uint64_t line, size_t primary, const char *key, size_t size,
+                const struct text *tail);
+/* A row of no primary: the line's number, and then `tail`. */
+void rows_about_line(struct rows *rows, uint64_t line, const struct text *tail);
+
+/* For tails: a JSON member, and text with its tabs and line ends as escapes. */
+void rows_append_member(struct text *tail, const char *name, const char *bytes, size_t size);
+void rows_append_column(struct text *tail, const char *bytes, size_t size);
 
 /* Fails if a write has failed; the message is the caller's cue to stop, so it comes once a call. */
 bool rows_check(const struct rows *rows, struct diag *diag);

@@ -26,13 +26,13 @@ struct scan {
     struct stream stream;
     struct rows rows;
     struct line_matches matches;
+    struct event_rows events;
     bool name_files;
     struct progress progress;
     uint64_t bytes_done, bytes_in_all; /* the second is 0 if unknown */
     /* For the current input. */
     struct input input;
     struct feeder feeder;
-    struct event_rows events;
     struct utf8_watch watch;
 };
 
@@ -145,10 +145,7 @@ static void begin_input(struct scan *scan)
     if (!options->state_path)
         stream_restart(&scan->stream);
     rows_begin_file(&scan->rows, scan->name_files ? scan->input.name : NULL);
-    scan->events = (struct event_rows){.stream = &scan->stream,
-                                       .rows = &scan->rows,
-                                       .file = scan->input.name,
-                                       .goes_on = options->state_path != NULL};
+    event_rows_begin_input(&scan->events, scan->input.name);
     if (options->lines)
         feeder_init_lines(&scan->feeder, &scan->stream, &scan->rows, chunk,
                           shows_matches(options) ? &scan->matches : NULL);
@@ -184,7 +181,6 @@ static enum outcome scan_input(struct scan *scan, bool last)
     if (outcome == DONE && ends && options->state_path)
         stream_restart(&scan->stream);
     feeder_free(&scan->feeder);
-    event_rows_free(&scan->events);
     return outcome;
 }
 
@@ -238,13 +234,17 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
                         .diag = diag,
                         .guard = {.matcher = matcher, .segments = options->segments, .diag = diag},
                         .name_files = paths->count > 1};
-    stream_init(&scan.stream, &scan.guard, options->max_keys);
+    stream_init(&scan.stream, &scan.guard, options->schema, options->max_keys);
     rows_init(&scan.rows, matcher, options->format, STDOUT_FILENO);
     scan.rows.progress = &scan.progress;
     scan.matches = line_matches_new(matcher, &scan.rows, options->captures, diag);
+    event_rows_init(&scan.events, &scan.stream, &scan.rows, options->explain);
+    scan.events.goes_on = options->state_path != NULL;
     bool complete = options->state_path ? scan_with_state(&scan, paths) : scan_inputs(&scan, paths);
     progress_clear(&scan.progress);
+    omissions_tell(&scan.events.reader.omissions, diag);
     bool any = scan.rows.any;
+    event_rows_free(&scan.events);
     line_matches_free(&scan.matches);
     rows_free(&scan.rows);
     stream_free(&scan.stream);

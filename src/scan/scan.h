@@ -2,6 +2,7 @@
 #ifndef FUSM_SCAN_SCAN_H
 #define FUSM_SCAN_SCAN_H
 
+#include "frontend/schema.h"
 #include "scan/rows.h"
 #include "support/vec.h"
 
@@ -13,12 +14,14 @@ struct scan_options {
     bool lines;             /* the primaries are line machines; not with events or a state file */
     bool only_matching;     /* and their spans are the rows */
     bool captures;          /* or else their captures */
+    bool explain;           /* with a schema: the rows say how each line is read */
     uint64_t chunk;         /* the most bytes that the matcher gets at once; 0 for any number */
     const char *state_path; /* null without --state */
     bool finish;            /* with a state file: the stream ends with the last input */
     uint64_t max_keys;
-    const uint32_t *segments; /* as in `struct guard`; they make many monitors faster */
-    bool wants_utf8;          /* warn of text that is not UTF-8 */
+    const struct schema *schema; /* may be null */
+    const uint32_t *segments;    /* as in `struct guard`; they make many monitors faster */
+    bool wants_utf8;             /* warn of text that is not UTF-8 */
     scan_looks_ahead *looks_ahead;
     const void *context;
 };

@@ -1,5 +1,6 @@
 /* States are stored as records from fusm_save, which name their primaries and load whatever the
- * backups are. Keys with the same states share a record. */
+ * backups are. Keys with the same states share a record. Timed monitors' rows hardly ever are the
+ * same, and are stored as the monitors' own columns. */
 #include "scan/state_format.h"
 
 #include "support/hash.h"
@@ -11,7 +12,8 @@
 
 enum {
     MAGIC_SIZE = sizeof MAGIC - 1,
-    VERSION = 1,
+    PLAIN_VERSION = 1,
+    TIMED_VERSION = 2, /* has the clock */
     BATCH_SIZE = 64 << 10,
 };
 
@@ -44,6 +46,14 @@ static void write_batch(struct writer *writer)
     writer->batch.size = 0;
 }
 
+static void put_key(struct writer *writer, const struct key_entry *entry)
+{
+    put_number(writer, entry->key_size, 2);
+    text_append(&writer->batch, entry->key, entry->key_size);
+    if (writer->batch.size >= BATCH_SIZE)
+        write_batch(writer);
+}
+
 static bool put_keys(struct writer *writer, struct monitors *monitors)
 {
     struct map values = {0};
@@ -58,13 +68,50 @@ static bool put_keys(struct writer *writer, struct monitors *monitors)
             if (sound)
                 put_record(writer, states, 0);
         }
-        put_number(writer, entry.key_size, 2);
-        text_append(&writer->batch, entry.key, entry.key_size);
-        if (writer->batch.size >= BATCH_SIZE)
-            write_batch(writer);
+        put_key(writer, &entry);
     }
     map_free(&values);
     return sound;
+}
+
+static bool put_timed_keys(struct writer *writer, struct timed_monitors *timed)
+{
+    struct text words = {0};
+    struct timed_row row;
+    bool sound = true;
+    timed_sweep(&timed->table);
+    put_number(writer, timed->table.keys.count, 8);
+    for (struct key_entry entry = {0}; sound && timed_next(&timed->table, &entry, &row);) {
+        sound = timed_unpack(timed, row);
+        words.size = 0;
+        columns_write(&timed->columns, fusm_primaries(writer->matcher), &words);
+        put_number(writer, words.size, 4);
+        text_append(&writer->batch, words.bytes, words.size);
+        put_key(writer, &entry);
+    }
+    text_free(&words);
+    return sound;
+}
+
+static void put_instant(struct writer *writer, struct instant instant)
+{
+    put_number(writer, (uint64_t)instant.ms, 8);
+    put_number(writer, (uint64_t)instant.year_start, 8);
+    put_number(writer, instant.calendar, 1);
+}
+
+static void put_clock(struct writer *writer, const struct clock *clock)
+{
+    put_instant(writer, clock->now);
+    put_instant(writer, clock->before);
+    put_number(writer, clock->leapt, 1);
+    put_number(writer, clock->behind, 4);
+    put_number(writer, (uint64_t)clock->offset, 8);
+}
+
+static bool has_clock(const struct stream *stream)
+{
+    return stream->schema && (stream->schema->timed || stream->schema->time != TIME_NONE);
 }
 
 bool state_write(struct stream *stream, FILE *file)
@@ -78,12 +125,14 @@ bool state_write(struct stream *stream, FILE *file)
     XXH3_64bits_reset(writer.hash);
     writer.record = NEW(uint8_t, fusm_save_size(matcher));
     text_puts(&writer.batch, MAGIC);
-    put_number(&writer, VERSION, 4);
+    put_number(&writer, has_clock(stream) ? TIMED_VERSION : PLAIN_VERSION, 4);
     put_number(&writer, fusm_save_size(matcher), 4);
     put_record(&writer, stream->states, stream->offset);
     put_number(&writer, stream->open_line.size, 8);
     text_append(&writer.batch, stream->open_line.bytes, stream->open_line.size);
-    bool sound = put_keys(&writer, &stream->monitors);
+    if (has_clock(stream))
+        put_clock(&writer, &stream->clock);
+    bool sound = schema_is_timed(stream->schema) ? put_timed_keys(&writer, &stream->timed) : put_keys(&writer, &stream->monitors);
     write_batch(&writer);
     put_number(&writer, XXH3_64bits_digest(writer.hash), STATE_CHECKSUM_SIZE);
     write_batch(&writer);
@@ -99,6 +148,7 @@ struct reader {
     const uint8_t *at;
     size_t left;
     bool short_of_bytes; /* once set, nothing more is taken */
+    uint64_t version;
     size_t record_size;
     const char *name;
     struct diag *diag;
@@ -159,10 +209,48 @@ static bool take_key(struct reader *reader, struct monitors *monitors, byte_vec 
                    reader->diag);
 }
 
+static bool take_timed_key(struct reader *reader, struct timed_monitors *timed)
+{
+    struct columns *columns = &timed->columns;
+    const fusm_matcher *matcher = columns->matcher;
+    size_t words_size = take_number(reader, 4);
+    const uint8_t *words = take(reader, words_size);
+    size_t size = take_number(reader, 2);
+    const uint8_t *key = take(reader, size);
+    if (!key || size == 0 || key[0] >= fusm_monitor_table(matcher)->keys ||
+        !columns_read(columns, fusm_primaries(matcher), words, words_size))
+        return damaged(reader);
+    fusm_columns_encode(matcher, columns->states, columns->stripes);
+    return fusm_columns_agree(matcher, columns->states, columns->stripes)
+               ? timed_adopt(timed, (const char *)key, size)
+               : damaged(reader);
+}
+
+static struct instant take_instant(struct reader *reader)
+{
+    struct instant instant;
+    instant.ms = (int64_t)take_number(reader, 8);
+    instant.year_start = (int64_t)take_number(reader, 8);
+    instant.calendar = (enum calendar)take_number(reader, 1);
+    return instant;
+}
+
+static bool take_clock(struct reader *reader, struct clock *clock)
+{
+    clock->now = take_instant(reader);
+    clock->before = take_instant(reader);
+    clock->leapt = take_number(reader, 1) != 0;
+    clock->behind = (uint32_t)take_number(reader, 4);
+    clock->offset = (int64_t)take_number(reader, 8);
+    return clock_is_valid(clock);
+}
+
 static bool take_events(struct reader *reader, struct stream *stream)
 {
     uint64_t size = take_number(reader, 8);
     const uint8_t *line = take(reader, size);
+    if (reader->version == TIMED_VERSION && !take_clock(reader, &stream->clock))
+        return damaged(reader);
     uint64_t count = take_number(reader, 8);
     if (reader->short_of_bytes || (!stream_has_events(stream) && (size > 0 || count > 0)) ||
         memchr(line, '\n', size))
@@ -171,7 +259,7 @@ static bool take_events(struct reader *reader, struct stream *stream)
     byte_vec values = {0};
     bool sound = true;
     for (; sound && count > 0; count--)
-        sound = take_key(reader, &stream->monitors, &values);
+        sound = schema_is_timed(stream->schema) ? take_timed_key(reader, &stream->timed) : take_key(reader, &stream->monitors, &values);
     vec_free(&values);
     return sound && (reader->left == 0 || damaged(reader));
 }
@@ -187,17 +275,17 @@ static bool take_envelope(struct reader *reader)
     if (memcmp(bytes, MAGIC, MIN(size, MAGIC_SIZE)) != 0)
         return diag_error(reader->diag, "%s is not a state file of fusm scan", reader->name);
     take(reader, MAGIC_SIZE);
-    uint64_t version = take_number(reader, 4);
+    reader->version = take_number(reader, 4);
     if (reader->short_of_bytes || reader->left < STATE_CHECKSUM_SIZE)
         return damaged(reader);
     reader->left -= STATE_CHECKSUM_SIZE;
     struct reader tail = {.at = reader->at + reader->left, .left = STATE_CHECKSUM_SIZE};
     if (take_number(&tail, STATE_CHECKSUM_SIZE) != hash_bytes(bytes, size - STATE_CHECKSUM_SIZE))
         return damaged(reader);
-    return version == VERSION ||
+    return reader->version == PLAIN_VERSION || reader->version == TIMED_VERSION ||
            diag_error(reader->diag,
-                      "the state file %s has version %ju, and this fusm reads only %d",
-                      reader->name, (uintmax_t)version, VERSION);
+                      "the state file %s has version %ju, and this fusm reads only %d and %d",
+                      reader->name, (uintmax_t)reader->version, PLAIN_VERSION, TIMED_VERSION);
 }
 
 bool state_read(struct stream *stream, const void *bytes, size_t size, const char *name)

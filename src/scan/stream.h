@@ -2,22 +2,28 @@
 #ifndef FUSM_SCAN_STREAM_H
 #define FUSM_SCAN_STREAM_H
 
+#include "frontend/schema.h"
+#include "monitor/clock.h"
 #include "monitor/monitors.h"
+#include "monitor/timed.h"
 #include "support/text.h"
 
 struct stream {
     struct guard *guard;
+    const struct schema *schema; /* may be null */
     /* Over bytes and lines. */
     fusm_state *states;
     uint64_t offset;
-    /* Over events; otherwise zeroed. */
+    /* Over events. The kind of monitors that the spec does not have is zeroed. */
     struct monitors monitors;
+    struct timed_monitors timed;
+    struct clock clock;
     /* A last line that lacked its LF. Its rows are printed, but the monitors have not had it. */
     struct text open_line;
 };
 
 /* A stream at its start. */
-void stream_init(struct stream *stream, struct guard *guard, size_t max_keys);
+void stream_init(struct stream *stream, struct guard *guard, const struct schema *schema, size_t max_keys);
 void stream_restart(struct stream *stream);
 void stream_free(struct stream *stream);
 

@@ -242,6 +242,7 @@ void simulate(struct simulation *simulation, const struct job_build *build, cons
     struct network network = {.simulation = simulation, .random = {simulation->seed}};
     struct cluster_options options = {.lines = build->compilation.source.options.lines,
                                       .audit_ms = UINT32_MAX,
+                                      .schema = build->compilation.spec.schema,
                                       .looks_ahead = scanning_looks_ahead,
                                       .context = &build->compilation.spec};
     struct job job;

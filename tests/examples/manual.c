@@ -132,6 +132,8 @@ int main(void)
         PAGE("docs/command-line.md"),
         PAGE("docs/c-interface.md"),
         PAGE("docs/scanning.md"),
+        PAGE("docs/events.md"),
+        PAGE("docs/time.md"),
         cmocka_unit_test(every_link_leads_to_a_file_and_a_heading),
     };
     return cmocka_run_group_tests(tests, user_install, NULL);

@@ -25,6 +25,7 @@ static void make_matcher(struct system *system, const char *const *names)
     }
     fusion_write_index(fusion, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, &system->index);
     system->matcher = (fusm_matcher){
+        .abi = &FUSM_ABI,
         .machines = records,
         /* A copy of just the right size, so that the sanitizers see any read beyond it. */
         .index = system->index.bytes = alloc_resize(system->index.bytes, system->index.size, 1),

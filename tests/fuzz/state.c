@@ -130,7 +130,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             subject->jit = compile(specs[i]);
             subject->guard = (struct guard){.matcher = backend_jit_matcher(subject->jit),
                                             .diag = &subject->diag};
-            stream_init(&subject->stream, &subject->guard, MOST_KEYS);
+            stream_init(&subject->stream, &subject->guard, NULL, MOST_KEYS);
         }
         const fusm_matcher *matcher = subject->guard.matcher;
         load_record(matcher, data, size);

@@ -14,7 +14,8 @@ static void the_runtime_builds_without_the_compilers_dependencies(void **state)
     /* It calls nothing but what any freestanding C may, and has no variables. */
     expect_output("ld -r --whole-archive runtime/lib*/libfusm.a -o whole.o && nm -u -j whole.o | "
                   "sed -E '/^(mem(cpy|set|move|cmp)|_GLOBAL_OFFSET_TABLE_|__stack_chk_.*)$/d' && "
-                  "size whole.o | awk 'NR > 1 { print $2 + $3 }'",
+                  "size -A whole.o | awk '/^[.]t?(data|bss)/ && !/^[.]data[.]rel[.]ro/ { n += $2 } "
+                  "END { print n + 0 }'",
                   "0\n");
 }
 

@@ -8,6 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The release passed over an event without its key in silence. */
+#define WITHOUT_NEW_NOTES                                                                          \
+    "(%s\n) 2>.said; status=$?; grep -v 'note: .* lacked its key' .said >&2; exit $status"
+
 static char *next_line(char *line)
 {
     char *end = strchrnul(line, '\n');
@@ -36,7 +40,10 @@ static void follow(void **state)
             continue;
         output[-1] = '\0';
         char *rows = strndup(output, (size_t)(end - output));
-        expect_rows(line + strlen("$ "), 0, rows);
+        struct text command = {0};
+        text_printf(&command, WITHOUT_NEW_NOTES, line + strlen("$ "));
+        expect_rows(command.bytes, 0, rows);
+        text_free(&command);
         free(rows);
         commands++;
     }

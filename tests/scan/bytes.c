@@ -72,7 +72,7 @@ static void dense_reports_take_bounded_memory_and_faults_are_repaired(void **sta
     struct rows rows;
     struct feeder feeder;
     int sink = open("/dev/null", O_WRONLY);
-    stream_init(&stream, &guard, 1);
+    stream_init(&stream, &guard, NULL, 1);
     rows_init(&rows, compiled.matcher, (struct rows_format){0}, sink);
     feeder_init_bytes(&feeder, &stream, &rows, SIZE_MAX / 2);
     size_t size = 1 << 20;

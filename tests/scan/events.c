@@ -325,13 +325,15 @@ static void formats_and_files(void **state)
     (void)state;
     write_text("twice.fusm", twice);
     write_text("log", "k\"\xff up\nno key: \n up\nk\"\xff up\r\n");
-    expect_rows(
+    expect_message(
         "fusm scan twice.fusm --lines --json log", 0,
-        "{\"line\":4,\"name\":\"twice\",\"key\":\"k\\\"\\ufffd\",\"key_hex\":\"6b22ff\"}\n");
-    expect_rows("printf 'k up\\nk up' | iconv -t UTF-16 | fusm scan twice.fusm --count log log -",
-                0,
-                "log\ttwice\t1\nlog\tthrice\t0\nlog\ttwice\t1\nlog\tthrice\t0\n"
-                "(standard input)\ttwice\t1\n(standard input)\tthrice\t0\n");
+        "{\"line\":4,\"name\":\"twice\",\"key\":\"k\\\"\\ufffd\",\"key_hex\":\"6b22ff\"}\n",
+        "1 line had an event but lacked its key; it is log:3:  up\n");
+    expect_message(
+        "printf 'k up\\nk up' | iconv -t UTF-16 | fusm scan twice.fusm --count log log -", 0,
+        "log\ttwice\t1\nlog\tthrice\t0\nlog\ttwice\t1\nlog\tthrice\t0\n"
+        "(standard input)\ttwice\t1\n(standard input)\tthrice\t0\n",
+        "2 lines had an event but lacked its key");
 }
 
 static void limits_are_errors(void **state)

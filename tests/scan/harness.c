@@ -38,6 +38,7 @@ enum scan_result scan_bytes(const struct compiled *compiled, struct scan_options
     const char *input = write_scratch("input", bytes, size), *output = scratch_path("rows");
     string_vec paths = {.items = &input, .count = 1};
     options.max_keys = KEYS_DEFAULT_LIMIT;
+    options.schema = compiled->compilation.spec.schema;
     options.segments = compiled->segments;
     fflush(stdout);
     int usual = dup(STDOUT_FILENO), file = open(output, O_WRONLY | O_CREAT | O_TRUNC, 0600);

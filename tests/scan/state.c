@@ -125,7 +125,7 @@ static bool loads(const struct compiled *compiled, const void *bytes, size_t siz
     struct guard guard = {.matcher = compiled->matcher, .diag = &diag};
     struct stream stream;
     void *exact = alloc_copy(bytes, size, 1);
-    stream_init(&stream, &guard, 100);
+    stream_init(&stream, &guard, NULL, 100);
     bool loaded = state_read(&stream, exact, size, "state");
     assert_int_equal(diag.errors, !loaded);
     stream_free(&stream);

@@ -96,14 +96,18 @@ static void put_sizes(struct writer *w, const struct spec *spec, const struct fu
     char *upper = arena_printf(&w->arena, "%s", symbol);
     for (char *at = upper; *at; at++)
         *at = (char)toupper(*at);
+    struct backend_columns sizes = {.words = spec->primaries.count + fusion->backups.count};
+    if (schema_is_timed(spec->schema))
+        sizes = backend_columns(spec, fusion);
     w->symbol = upper;
     text_puts(w->out, "\n/* An array of states has one for each machine. */\nenum {\n");
     put_constant(w, "", "PRIMARIES", spec->primaries.count, false);
-    put_constant(w, "", "MACHINES", spec->primaries.count + fusion->backups.count, false);
+    put_constant(w, "", "MACHINES", sizes.words, false);
     put_constant(w, "", "FAULTS", fusion->faults, false);
     put_constant(w, "", "EVENTS", spec->events.count, true);
     text_puts(w->out, "};\n");
     size_t scratch = capture_scratch_size(spec);
+    scratch = MAX(scratch, sizes.scratch);
     if (scratch > 0) {
         text_puts(w->out, "\n/* What fusm_scratch_size gives. */\nenum {\n");
         put_constant(w, "", "SCRATCH", scratch, true);
@@ -126,6 +130,23 @@ static void put_names(struct writer *w, const struct spec *spec)
     text_puts(w->out, "};\n");
 }
 
+static void put_fields(struct writer *w, const struct schema *schema)
+{
+    text_puts(w->out, "\n/* The keys, as fusm_event has them. */\nenum {\n");
+    for (size_t i = 0; i < schema->key_count; i++) {
+        const char *name = "key";
+        for (size_t j = 0; j < schema->keys[i].field_count; j++)
+            name = arena_printf(&w->arena, "%s_%s", name,
+                                schema->fields[schema->keys[i].fields[j]].name);
+        put_constant(w, "", name, i, i + 1 == schema->key_count);
+    }
+    text_puts(w->out, "};\n\n/* The fields of a fusm_event, and how many they are. */\nenum {\n");
+    for (size_t i = 0; i < schema->field_count; i++)
+        put_constant(w, "field_", schema->fields[i].name, i, false);
+    put_constant(w, "", "fields", schema->field_count, true);
+    text_puts(w->out, "};\n");
+}
+
 void backend_header(const struct spec *spec, const struct fusion *fusion, const char *symbol,
                     struct text *out)
 {
@@ -140,6 +161,8 @@ void backend_header(const struct spec *spec, const struct fusion *fusion, const 
                 w.symbol, w.symbol, w.symbol);
     put_sizes(&w, spec, fusion);
     put_names(&w, spec);
+    if (spec->schema)
+        put_fields(&w, spec->schema);
     text_puts(out, "\n#ifdef __cplusplus\n}\n#endif\n\n#endif\n");
     map_free(&w.used);
     arena_free(&w.arena);

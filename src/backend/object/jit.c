@@ -1,7 +1,7 @@
 /* A matcher as running code: the module that a file would hold, compiled and linked by ORC. */
 #include "backend/object/module.h"
 
-#include <fusm_object.h>
+#include <fusm_monitor.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm/Config/llvm-config.h>
@@ -19,6 +19,8 @@ static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
     const LLVMJITSymbolFlags exported = {LLVMJITSymbolGenericFlagsExported, 0};
     LLVMOrcCSymbolMapPair symbols[] = {
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_ABI_NAME), {(uintptr_t)&FUSM_ABI, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_MONITOR_CALLS_NAME),
+         {(uintptr_t)&FUSM_MONITOR_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
          {(uintptr_t)&FUSM_EXTENDED_ABI, exported}}};
     return module_succeeded(

@@ -50,7 +50,10 @@ struct backend_plan *backend_plan(const struct spec *spec, const struct fusion *
         backend_plan_free(plan);
         return NULL;
     }
-    plan->main = plan_matcher(spec, fusion, goal.entries, &plan->target);
+    /* The runtime steps timed monitors by their table, so they need no code. */
+    plan->main = schema_is_timed(spec->schema)
+                     ? (struct matcher_plan){.spec = spec, .fusion = fusion}
+                     : plan_matcher(spec, fusion, goal.entries, &plan->target);
     if (spec->classifier)
         plan_classifier(plan, spec->classifier);
     return plan;

@@ -5,10 +5,11 @@
 #include "backend/llvm/dispatch.h"
 #include "backend/llvm/ir_record.h"
 #include "backend/object/feed_code.h"
+#include "backend/object/monitor_table.h"
 #include "backend/spans/span_code.h"
 #include "support/hash.h"
 
-#include <fusm_object.h>
+#include <fusm_monitor.h>
 #include <string.h>
 
 enum {
@@ -77,6 +78,29 @@ static ir_value recovery_index(struct ir *ir, const struct fusion *fusion)
     return index;
 }
 
+static ir_value abi_symbol(struct ir *ir, const char *name)
+{
+    ir_value symbol = LLVMGetNamedGlobal(ir->module, name);
+    if (!symbol)
+        symbol = LLVMAddGlobal(ir->module, ir->i8, name);
+    LLVMSetGlobalConstant(symbol, true);
+    return symbol;
+}
+
+static ir_value monitor_table(struct ir *ir, const struct matcher_plan *plan)
+{
+    if (!schema_is_timed(plan->spec->schema))
+        return ir_null(ir);
+    struct text bytes = {0};
+    monitor_table_write(plan->spec, plan->fusion, ir->big_endian, &bytes);
+    ir_value table = ir_bytes(ir, "monitor_table", bytes.bytes, bytes.size, sizeof(uint64_t));
+    text_free(&bytes);
+    struct ir_record record = {0};
+    IR_MEMBER(ir, &record, struct fusm_monitors, calls, abi_symbol(ir, FUSM_MONITOR_CALLS_NAME));
+    IR_MEMBER(ir, &record, struct fusm_monitors, table, table);
+    return ir_global(ir, "monitors", ir_record_finish(ir, &record, sizeof(struct fusm_monitors)));
+}
+
 static ir_value event_names(struct ir *ir, const struct spec *spec)
 {
     if (spec->events.count == 0)
@@ -98,6 +122,8 @@ static uint64_t fingerprint(const struct spec *spec)
     }
     vec_each (event, &spec->events)
         text_append(&bytes, event->name, strlen(event->name) + 1);
+    if (schema_is_timed(spec->schema))
+        monitor_table_identify(spec, &bytes);
     uint64_t hash = hash_bytes(bytes.bytes, bytes.size);
     text_free(&bytes);
     return hash;
@@ -141,9 +167,13 @@ static void add_words(struct ir *ir, struct ir_record *record, const struct matc
 {
     const struct spec *spec = plan->spec;
     uint64_t hash = fingerprint(spec);
+    struct backend_columns sizes = {.words = spec->primaries.count + plan->fusion->backups.count,
+                                    .workers = worker_count(spec, plan->fusion)};
+    if (schema_is_timed(spec->schema))
+        sizes = backend_columns(spec, plan->fusion);
     WORD(primary_count, spec->primaries.count);
-    WORD(machine_count, spec->primaries.count + plan->fusion->backups.count);
-    WORD(worker_count, worker_count(spec, plan->fusion));
+    WORD(machine_count, sizes.words);
+    WORD(worker_count, sizes.workers);
     WORD(event_count, spec->events.count);
     WORD(faults, plan->fusion->faults);
     WORD(feed_scope, plan->scan.scope);
@@ -161,17 +191,8 @@ static struct extensions emit_extensions(const struct emitter *e, const struct m
     struct extensions extensions;
     extensions.compact = ir_null(e->ir);
     extensions.captures = capture_emit(e->ir, plan->spec);
-    extensions.monitors = ir_null(e->ir);
+    extensions.monitors = monitor_table(e->ir, plan);
     return extensions;
-}
-
-static ir_value abi_symbol(struct ir *ir, const char *name)
-{
-    ir_value symbol = LLVMGetNamedGlobal(ir->module, name);
-    if (!symbol)
-        symbol = LLVMAddGlobal(ir->module, ir->i8, name);
-    LLVMSetGlobalConstant(symbol, true);
-    return symbol;
 }
 
 static ir_value matcher_record(const struct emitter *e, const struct matcher_plan *plan,

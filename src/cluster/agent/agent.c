@@ -165,8 +165,8 @@ static bool finish(struct agent *agent)
 {
     struct run *run = &agent->run;
     for (size_t i = 0; i < agent->coordinator_count; i++)
-        printer_take_last(&agent->printer, &agent->coordinators[i].last_reports);
-    printer_finish(&agent->printer, !run->window.broken);
+        printer_take_reports(&agent->printer, &agent->coordinators[i].last_reports);
+    printer_finish(&agent->printer, &run->window.clock, !run->window.broken);
     journal_make_way(&run->journal);
     for (size_t i = agent->injected; i < agent->injections.count; i++)
         diag_warning(run->diag, "--inject %s: the input ended before that",
@@ -192,6 +192,8 @@ static bool work_and_sum_up(struct agent *agent)
                           : run->defeated      ? "unrecoverable"
                           : interrupt_signal() ? "interrupted"
                                                : "failed";
+    journal_make_way(&run->journal);
+    omissions_tell(&run->window.reader.omissions, run->diag);
     journal_finished(&run->journal, outcome, run->window.input.bytes_read);
     for (size_t i = 0; i < agent->coordinator_count; i++)
         coordinator_free(&agent->coordinators[i]);
@@ -205,9 +207,9 @@ enum scan_result agent_run(const struct job *job, const struct cluster_options *
 {
     struct agent agent = {.run = {.job = job, .options = options, .diag = diag}};
     struct run *run = &agent.run;
-    printer_init(&agent.printer, job, options->format, options->lines, output);
+    printer_init(&agent.printer, job, options, output);
     if (injections_parse(&agent.injections, &options->injections, job, diag) &&
-        window_open(&run->window, job, path, options->lines, diag) &&
+        window_open(&run->window, job, options, path, diag) &&
         journal_open(&run->journal, options->journal_path, job, &agent.printer.rows, diag)) {
         interrupt_catch();
         run->transport = open(context, job, diag);

@@ -107,13 +107,13 @@ static fusm_state *vector_of(struct audit *audit, const struct entry *entry)
 }
 
 /* Makes a vector for each key that any role shows. */
-static enum verdict join(struct audit *audit, const struct text *answers)
+static enum verdict join(struct audit *audit, const struct cursor *answers)
 {
     map_free(&audit->keys);
     audit->vectors.count = 0;
     for (size_t i = 0; i < audit->job->role_count; i++) {
         const struct role *role = &audit->job->roles[i];
-        struct cursor cursor = cursor_of(&answers[i]);
+        struct cursor cursor = answers[i];
         for (struct entry entry; cursor_entry(&cursor, role->layout.size, &entry);) {
             row_unpack(&role->layout, entry.value, vector_of(audit, &entry));
         }
@@ -123,7 +123,7 @@ static enum verdict join(struct audit *audit, const struct text *answers)
     return AUDIT_SOUND;
 }
 
-enum verdict audit_shown(struct audit *audit, const struct text *answers, audit_visitor *visit,
+enum verdict audit_shown(struct audit *audit, const struct cursor *answers, audit_visitor *visit,
                          void *context)
 {
     enum verdict verdict = join(audit, answers);
@@ -164,7 +164,7 @@ static bool list_fixes(struct audit *audit, const struct role *role, bool blank,
     return fixes->size > old_size;
 }
 
-enum verdict audit_repair(struct audit *audit, const struct text *answers, const bool *blank,
+enum verdict audit_repair(struct audit *audit, const struct cursor *answers, const bool *blank,
                           struct text *fixes)
 {
     const struct job *job = audit->job;

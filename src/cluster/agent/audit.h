@@ -37,12 +37,12 @@ typedef void audit_visitor(void *context, const char *key, size_t size, fusm_sta
 
 /* Checks all roles' answers to an ORDER_SHOW. If they are sound, `visit` gets each key's states,
  * unless it is null. */
-enum verdict audit_shown(struct audit *audit, const struct text *answers, audit_visitor *visit,
+enum verdict audit_shown(struct audit *audit, const struct cursor *answers, audit_visitor *visit,
                          void *context);
 
 /* Recovers from the answers to an ORDER_SHOW, in which the `blank` roles count as lost. To each
  * role's text in `fixes` it appends an entry for every row that the role must change. */
-enum verdict audit_repair(struct audit *audit, const struct text *answers, const bool *blank,
+enum verdict audit_repair(struct audit *audit, const struct cursor *answers, const bool *blank,
                           struct text *fixes);
 
 #endif

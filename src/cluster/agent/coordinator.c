@@ -18,6 +18,8 @@ void coordinator_init(struct coordinator *coordinator, struct run *run, size_t p
                                         .blank = NEW(bool, run->job->role_count),
                                         .audit_due = run->options->audit_ms};
     audit_init(&coordinator->audit, run->job);
+    if (run->job->timed)
+        column_audit_init(&coordinator->columns, &coordinator->audit, run->diag);
 }
 
 void coordinator_drop_oldest_order(struct coordinator *coordinator)
@@ -41,7 +43,9 @@ void coordinator_free(struct coordinator *coordinator)
     free(coordinator->members);
     free(coordinator->blank);
     audit_free(&coordinator->audit);
-    last_reports_free(&coordinator->last_reports);
+    column_audit_free(&coordinator->columns);
+    text_free(&coordinator->settled_rows);
+    reports_free(&coordinator->last_reports);
     text_free(&coordinator->body);
     text_free(&coordinator->message);
 }
@@ -100,6 +104,21 @@ bool coordinator_order(struct coordinator *coordinator, enum message_kind kind, 
     return send_order(coordinator, kind, role, body);
 }
 
+bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind, const struct text *body)
+{
+    struct text piece = {0};
+    bool sent = true;
+    for (size_t at = 0; sent && at < body->size; at += WIRE_PIECE_SIZE) {
+        bool more = body->size - at > WIRE_PIECE_SIZE;
+        piece.size = 0;
+        wire_put_number(&piece, more ? PIECE_MORE : PIECE_LAST);
+        text_append(&piece, body->bytes + at, MIN(body->size - at, WIRE_PIECE_SIZE));
+        sent = coordinator_order(coordinator, more ? ORDER_RESTORE : kind, 0, cursor_of(&piece));
+    }
+    text_free(&piece);
+    return sent;
+}
+
 bool coordinator_inject(struct coordinator *coordinator, const struct injection *injection)
 {
     journal_injected(&coordinator->run->journal, injection->role_id, fault_names[injection->kind],
@@ -128,7 +147,8 @@ static bool rewind_workers(struct coordinator *coordinator)
         coordinator->members[role].replies = 0;
         wire_put_number(&coordinator->body, coordinator->blank[role]);
     }
-    return send_order(coordinator, ORDER_REWIND, 0, cursor_of(&coordinator->body));
+    return send_order(coordinator, ORDER_REWIND, 0, cursor_of(&coordinator->body)) &&
+ coordinator_order_long(coordinator, ORDER_RESTORE, &coordinator->settled_rows);
 }
 
 /* Asks for the next shards, as many as hold a few thousand keys. */
@@ -163,7 +183,7 @@ static void begin_phase(struct coordinator *coordinator, enum phase phase)
 {
     coordinator->phase = phase;
     coordinator->shown = 0;
-    last_reports_free(&coordinator->last_reports);
+    reports_clear(&coordinator->last_reports);
 }
 
 static void resume(struct coordinator *coordinator)
@@ -199,15 +219,22 @@ static void move_on(struct coordinator *coordinator)
         coordinator->phase = PHASE_DONE;
 }
 
+static bool send_batch(struct coordinator *coordinator)
+{
+    const struct batch *batch = window_batch(&coordinator->run->window, coordinator->sent++);
+    if (!coordinator->run->job->timed)
+        return coordinator_order(coordinator, ORDER_BATCH, 0, cursor_of(&batch->shares[coordinator->partition].order));
+    column_audit_fetch(&coordinator->columns, coordinator_events(coordinator, batch), &coordinator->body);
+    return coordinator_order_long(coordinator, ORDER_BATCH, &coordinator->body);
+}
+
 static bool keep_running(struct coordinator *coordinator)
 {
     struct run *run = coordinator->run;
-    while (coordinator->sent < run->window.next) {
-        const struct batch *batch = window_batch(&run->window, coordinator->sent++);
-        if (!coordinator_order(coordinator, ORDER_BATCH, 0,
-                               cursor_of(&batch->shares[coordinator->partition].order)))
+    /* A batch of timed monitors fetches the rows that the one before it has stored. */
+    while (coordinator->sent < run->window.next && (!run->job->timed || coordinator->sent == coordinator->settled))
+        if (!send_batch(coordinator))
             return false;
-    }
     if (coordinator->showing == 0 && run->clock >= coordinator->audit_due &&
         !window_is_complete(&run->window)) {
         coordinator->shown %= JOB_SHARDS;

@@ -12,7 +12,7 @@
 #ifndef FUSM_CLUSTER_AGENT_COORDINATOR_H
 #define FUSM_CLUSTER_AGENT_COORDINATOR_H
 
-#include "cluster/agent/audit.h"
+#include "cluster/agent/column_audit.h"
 #include "cluster/agent/injection.h"
 #include "cluster/agent/printer.h"
 
@@ -81,7 +81,10 @@ struct coordinator {
     size_t showing;     /* open ORDER_SHOWs */
     uint64_t audit_due; /* for the next shards of the periodic audit */
     struct audit audit;
-    struct last_reports last_reports;
+    /* For timed monitors. The rows of the last settled batch are stored anew in each epoch. */
+    struct column_audit columns;
+    struct text settled_rows;
+    struct reports last_reports; /* that the end of the stream gives */
     struct text body, message;
 };
 
@@ -94,8 +97,16 @@ void coordinator_free(struct coordinator *coordinator);
 bool coordinator_direct(struct coordinator *coordinator);
 bool coordinator_order(struct coordinator *coordinator, enum message_kind kind, size_t role,
                        struct cursor body);
+/* An order of column_orders.h, in as many pieces as it takes. */
+bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind, const struct text *body);
 bool coordinator_inject(struct coordinator *coordinator, const struct injection *injection);
 void coordinator_drop_oldest_order(struct coordinator *coordinator);
+
+static inline struct event_range coordinator_events(const struct coordinator *coordinator, const struct batch *batch)
+{
+    const u32_vec *chosen = &batch->shares[coordinator->partition].events;
+    return (struct event_range){&batch->source->events, chosen->items, 0, chosen->count};
+}
 
 /* Asks for a rewind because of a fault. */
 static inline void coordinator_request_rewind(struct coordinator *coordinator)

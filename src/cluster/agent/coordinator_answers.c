@@ -120,43 +120,69 @@ static size_t count_sure(const struct coordinator *coordinator)
     return sure;
 }
 
-static void judge_batch(struct coordinator *coordinator, const struct text *texts)
+static bool steps_are_sound(struct coordinator *coordinator, struct batch *batch, struct cursor *answers)
 {
     const struct job *job = coordinator->run->job;
+    struct share *share = &batch->shares[coordinator->partition];
+    if (job->timed) {
+        reports_clear(&share->timed_reports);
+        return heed(coordinator, column_audit_step(&coordinator->columns, answers, coordinator_events(coordinator, batch), &share->timed_reports, &coordinator->settled_rows));
+    }
+    return heed(coordinator, audit_trace(&coordinator->audit, answers, job->has_events ? share->events.count : 1)) &&
+           heed(coordinator, take_reports(coordinator, batch, answers));
+}
+
+static bool judge_batch(struct coordinator *coordinator, struct cursor *answers)
+{
     assert(coordinator->settled < coordinator->sent);
     struct batch *batch = window_batch(&coordinator->run->window, coordinator->settled);
-    struct cursor *answers = NEW(struct cursor, job->role_count);
     uint64_t keys = 0;
-    for (size_t role = 0; role < job->role_count; role++) {
-        answers[role] = cursor_of(&texts[role]);
+    for (size_t role = 0; role < coordinator->run->job->role_count; role++) {
         uint64_t held = cursor_number(&answers[role]);
         keys = MAX(keys, held);
     }
-    size_t steps = job->has_events ? batch->shares[coordinator->partition].events.count : 1;
-    if (heed(coordinator, audit_trace(&coordinator->audit, answers, steps)) &&
-        heed(coordinator, take_reports(coordinator, batch, answers))) {
-        if (!coordinator->run->window.by_line)
-            batch->sure = count_sure(coordinator);
-        coordinator->keys = keys;
-        coordinator->settled++;
-        coordinator->retries = 0;
-    }
-    free(answers);
+    if (!steps_are_sound(coordinator, batch, answers))
+        return true;
+    if (!coordinator->run->window.by_line)
+        batch->sure = count_sure(coordinator);
+    coordinator->keys = keys;
+    coordinator->settled++;
+    coordinator->retries = 0;
+    return coordinator_order_long(coordinator, ORDER_RESTORE, &coordinator->settled_rows);
 }
 
 /* ---- Shown keys ---- */
 
+struct finishing {
+    struct reports *reports;
+    const char *key;
+    size_t size;
+};
+
+static int add_last_report(void *user, size_t primary, uint64_t end)
+{
+    const struct finishing *finishing = user;
+    (void)end;
+    reports_add(finishing->reports, (struct report){0, FUSM_NEVER, finishing->key, (uint32_t)finishing->size, (uint32_t)primary});
+    return 0;
+}
+
 static void finish_key(void *context, const char *key, size_t size, fusm_state *states)
 {
     struct coordinator *coordinator = context;
-    last_reports_add(&coordinator->last_reports, coordinator->run->job->matcher, key, size, states);
+    const fusm_matcher *matcher = coordinator->run->job->matcher;
+    struct finishing finishing = {&coordinator->last_reports, key, size};
+    for (size_t primary = 0, count = fusm_primaries(matcher); primary < count; primary++)
+        fusm_finish_one(matcher, primary, &states[primary], 0, add_last_report, &finishing);
 }
 
-static void judge_shown(struct coordinator *coordinator, const struct text *answers)
+static void judge_shown(struct coordinator *coordinator, struct cursor *answers)
 {
     bool finishing = coordinator->phase == PHASE_FINISHING;
-    heed(coordinator,
-         audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
+    if (coordinator->run->job->timed)
+        heed(coordinator, column_audit_shown(&coordinator->columns, answers, clock_time(&coordinator->run->window.clock), finishing ? &coordinator->last_reports : NULL));
+    else
+        heed(coordinator, audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
 }
 
 /* Sends the entries in pieces that fit a message. */
@@ -175,37 +201,48 @@ static bool send_fixes(struct coordinator *coordinator, size_t role, const struc
     return true;
 }
 
-static bool repair(struct coordinator *coordinator, const struct text *answers)
+static bool repair(struct coordinator *coordinator, struct cursor *answers)
 {
-    size_t roles = coordinator->run->job->role_count;
-    struct text *fixes = NEW(struct text, roles);
-    enum verdict verdict = audit_repair(&coordinator->audit, answers, coordinator->blank, fixes);
+    const struct job *job = coordinator->run->job;
+    struct text *fixes = NEW(struct text, job->role_count);
+    enum verdict verdict = job->timed ? column_audit_repair(&coordinator->columns, answers, coordinator->blank, fixes)
+                                      : audit_repair(&coordinator->audit, answers, coordinator->blank, fixes);
     bool going = verdict != AUDIT_FAULTY ||
-                 coordinator_give_up(coordinator,
-                                     "too many workers lost a state, or hold a wrong one, at once");
+                 coordinator_give_up(coordinator, "too many workers lost a state, or hold a wrong one, at once");
     if (going && heed(coordinator, verdict))
         name_liars(coordinator);
-    for (size_t role = 0; role < roles; role++) {
-        going = going && send_fixes(coordinator, role, &fixes[role]);
+    for (size_t role = 0; role < job->role_count; role++) {
+        going = going && (job->timed ? coordinator_order_long(coordinator, ORDER_RESTORE, &fixes[role]) : send_fixes(coordinator, role, &fixes[role]));
         text_free(&fixes[role]);
     }
     free(fixes);
     return going;
 }
 
+static bool judge(struct coordinator *coordinator, struct open_order order)
+{
+    size_t roles = coordinator->run->job->role_count;
+    struct cursor *answers = NEW(struct cursor, roles);
+    for (size_t role = 0; role < roles; role++)
+        answers[role] = cursor_of(&order.answers[role]);
+    bool going = true;
+    if (order.kind == ORDER_BATCH)
+        going = judge_batch(coordinator, answers);
+    else if (order.kind == ORDER_PING)
+        coordinator->retries = 0;
+    else if (order.kind == ORDER_SHOW && coordinator->phase != PHASE_REPAIRING)
+        judge_shown(coordinator, answers);
+    else if (order.kind == ORDER_SHOW)
+        going = repair(coordinator, answers);
+    free(answers);
+    return going;
+}
+
 bool coordinator_judge(struct coordinator *coordinator)
 {
     struct run *run = coordinator->run;
-    while (!coordinator->must_rewind && coordinator->orders.count > 0 &&
-           coordinator->orders.items->missing == 0) {
-        struct open_order order = *coordinator->orders.items;
-        if (order.kind == ORDER_BATCH)
-            judge_batch(coordinator, order.answers);
-        else if (order.kind == ORDER_PING)
-            coordinator->retries = 0;
-        else if (order.kind == ORDER_SHOW && coordinator->phase != PHASE_REPAIRING)
-            judge_shown(coordinator, order.answers);
-        else if (order.kind == ORDER_SHOW && !repair(coordinator, order.answers))
+    while (!coordinator->must_rewind && coordinator->orders.count > 0 && coordinator->orders.items->missing == 0) {
+        if (!judge(coordinator, *coordinator->orders.items))
             return false;
         coordinator_drop_oldest_order(coordinator);
         run->transport->drop(run->transport, coordinator->partition, coordinator->orders.count);

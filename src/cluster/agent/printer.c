@@ -4,43 +4,12 @@
 
 #include "cluster/protocol/wire.h"
 
-struct finishing {
-    struct last_reports *reports;
-    const char *key;
-    size_t size;
-};
-
-static int add_ending(void *user, size_t primary, uint64_t end)
-{
-    struct finishing *finishing = user;
-    struct last_reports *reports = finishing->reports;
-    (void)end;
-    const char *key = arena_copy(&reports->keys, finishing->key, finishing->size);
-    vec_push(&reports->endings, (struct ending){key, (uint32_t)finishing->size, (uint32_t)primary});
-    return 0;
-}
-
-void last_reports_add(struct last_reports *reports, const fusm_matcher *matcher, const char *key,
-                      size_t size, fusm_state *states)
-{
-    struct finishing finishing = {reports, key, size};
-    for (size_t primary = 0, count = fusm_primaries(matcher); primary < count; primary++)
-        fusm_finish_one(matcher, primary, &states[primary], 0, add_ending, &finishing);
-}
-
-void last_reports_free(struct last_reports *reports)
-{
-    vec_free(&reports->endings);
-    arena_free(&reports->keys);
-    *reports = (struct last_reports){0};
-}
-
-void printer_init(struct printer *printer, const struct job *job, struct rows_format format,
-                  bool lines, int descriptor)
+void printer_init(struct printer *printer, const struct job *job, const struct cluster_options *options, int descriptor)
 {
     *printer = (struct printer){
-        .job = job, .lines = lines, .order = order_new(fusm_primaries(job->matcher), 0)};
-    rows_init(&printer->rows, job->matcher, format, descriptor);
+        .job = job, .lines = options->lines, .order = order_new(fusm_primaries(job->matcher), 0)};
+    rows_init(&printer->rows, job->matcher, options->format, descriptor);
+    printer->events = (struct event_printer){.rows = &printer->rows, .matcher = job->matcher, .schema = options->schema};
     line_rows_init(&printer->line_rows, &printer->rows, NULL);
 }
 
@@ -48,7 +17,8 @@ void printer_free(struct printer *printer)
 {
     line_rows_free(&printer->line_rows);
     order_free(&printer->order);
-    vec_free(&printer->endings);
+    event_printer_free(&printer->events);
+    reports_free(&printer->reports);
     rows_free(&printer->rows);
 }
 
@@ -72,9 +42,9 @@ static void print_event(void *context, uint64_t position, size_t primary)
 {
     struct printer *printer = context;
     const struct held_block *source = printer->source;
-    const struct line_event *event = &source->events.items[position - printer->earlier_events];
-    rows_event(&printer->rows, line_number(&printer->counter, &source->block, event->at), primary,
-               event->key, event->key_size);
+    size_t index = position - printer->earlier_events;
+    const struct line_event *event = &source->events.list.items[index];
+    print_report(&printer->events, &(struct report){index, FUSM_NEVER, event->key, event->key_size, (uint32_t)primary}, &source->events, &source->block, &printer->counter);
 }
 
 /* The number, in its block, of the first event after the batch; 0 if the batch has none. */
@@ -87,15 +57,27 @@ static size_t events_end(const struct printer *printer, const struct batch *batc
     return end;
 }
 
+static void print_timed_reports(struct printer *printer, const struct batch *batch)
+{
+    for (size_t partition = 0; partition < printer->job->terms.partitions; partition++)
+        printer_take_reports(printer, &batch->shares[partition].timed_reports);
+    reports_sort(&printer->reports);
+    vec_each (report, &printer->reports.list)
+        print_report(&printer->events, report, &batch->source->events, &batch->source->block, &printer->counter);
+    reports_clear(&printer->reports);
+}
+
 static void release_events(struct printer *printer, const struct batch *batch)
 {
     size_t end = events_end(printer, batch);
     printer->source = batch->source;
-    if (end > 0)
+    if (printer->job->timed)
+        print_timed_reports(printer, batch);
+    else if (end > 0)
         order_release(&printer->order, printer->earlier_events + end, 0, print_event, printer);
     if (batch->to < batch->source->block.size)
         return;
-    printer->earlier_events += batch->source->events.count;
+    printer->earlier_events += batch->source->events.list.count;
     line_counter_advance(&printer->counter, &batch->source->block);
 }
 
@@ -118,19 +100,19 @@ void printer_take(struct printer *printer, const struct batch *batch)
         line_rows_end(&printer->line_rows);
 }
 
-void printer_take_last(struct printer *printer, const struct last_reports *reports)
+void printer_take_reports(struct printer *printer, const struct reports *reports)
 {
-    vec_each (ending, &reports->endings)
-        vec_push(&printer->endings, *ending);
+    vec_each (report, &reports->list)
+        vec_push(&printer->reports.list, *report);
 }
 
-void printer_finish(struct printer *printer, bool whole)
+void printer_finish(struct printer *printer, const struct clock *clock, bool whole)
 {
     if (whole && printer->job->has_events) {
-        endings_print(&printer->endings, printer->counter.line_feeds, &printer->rows);
+        print_last_reports(&printer->events, &printer->reports, printer->counter.line_feeds, clock);
     } else if (whole && !printer->lines) {
-        vec_each (ending, &printer->endings)
-            order_add(&printer->order, printer->order.base, ending->primary);
+        vec_each (report, &printer->reports.list)
+            order_add(&printer->order, printer->order.base, report->primary);
     }
     order_release(&printer->order, printer->order.base, SIZE_MAX, order_print_match,
                   &printer->rows);

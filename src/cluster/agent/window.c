@@ -13,7 +13,7 @@ enum {
     MOST_EVENTS = 1 << 14,
 };
 
-bool window_open(struct window *window, const struct job *job, const char *path, bool lines,
+bool window_open(struct window *window, const struct job *job, const struct cluster_options *options, const char *path,
                  struct diag *diag)
 {
     size_t primaries = fusm_primaries(job->matcher), widest = 1;
@@ -22,7 +22,7 @@ bool window_open(struct window *window, const struct job *job, const char *path,
     size_t most = MIN(MOST_BYTES, MOST_REPORTS / primaries + 1);
     *window = (struct window){.job = job,
                               .diag = diag,
-                              .by_line = lines || job->has_events,
+                              .by_line = options->lines || job->has_events,
                               .most_bytes = most,
                               .most_events = MIN(MIN(most, MOST_EVENTS), WIRE_PIECE_SIZE / widest)};
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {
@@ -30,6 +30,8 @@ bool window_open(struct window *window, const struct job *job, const char *path,
         for (size_t partition = 0; partition < job->terms.partitions; partition++)
             shares[partition].reports = NEW(struct text, primaries);
     }
+    event_reader_init(&window->reader, job->matcher, options->schema, diag);
+    window->reader.all_fields = options->format.json && !options->format.count;
     return input_open(&window->input, path, window->by_line ? INPUT_LINES : INPUT_BYTES,
                       INPUT_BLOCK_SIZE, diag);
 }
@@ -39,7 +41,7 @@ static void free_block(struct held_block *held)
     if (!held)
         return;
     free((void *)held->block.bytes);
-    vec_free(&held->events);
+    line_events_free(&held->events);
     free(held);
 }
 
@@ -58,6 +60,7 @@ static void free_share(struct share *share, size_t primaries)
     for (size_t i = 0; i < primaries; i++)
         text_free(&share->reports[i]);
     free(share->reports);
+    reports_free(&share->timed_reports);
 }
 
 void window_close(struct window *window)
@@ -72,23 +75,19 @@ void window_close(struct window *window)
             free_share(&window->batches[i].shares[partition], fusm_primaries(window->job->matcher));
         free(window->batches[i].shares);
     }
+    event_reader_free(&window->reader);
     input_close(&window->input);
 }
 
-/* Ends the input before the first line whose key is too long. */
-static void check_keys(struct window *window, struct held_block *held)
+/* The input ends before the first line whose key is too long. */
+static void read_events(struct window *window, struct held_block *held)
 {
-    vec_each (event, &held->events) {
-        if (event->key_size <= KEY_MAX_SIZE)
-            continue;
-        struct line_counter counter = window->counter;
-        key_check_size(event->key_size, window->input.name,
-                       line_number(&counter, &held->block, event->at), window->diag);
-        window->broken = true;
-        held->block.size = event->at;
-        held->events.count = (size_t)(event - held->events.items);
+    window->reader.file = window->input.name;
+    event_reader_read(&window->reader, &held->block, 0, window->counter, &window->clock, &held->events);
+    if (event_reader_check(&window->reader, &held->block, window->counter, &held->events))
         return;
-    }
+    window->broken = true;
+    held->block.size = held->events.long_key.at;
 }
 
 void window_read(struct window *window)
@@ -101,8 +100,7 @@ void window_read(struct window *window)
     held->block = block;
     held->block.bytes = alloc_copy(block.bytes, block.size, 1);
     if (window->job->has_events)
-        classify_block(window->job->matcher, &held->block, &held->events);
-    check_keys(window, held);
+        read_events(window, held);
     window->at = window->event = 0;
     if (held->block.size > 0)
         window->uncut = held;
@@ -134,22 +132,33 @@ static size_t find_stop(struct window *window, uint64_t stop, size_t end)
     return at;
 }
 
-/* Shares out the events before `end`, or as many as fit. Returns where the batch then ends. */
-static size_t share_events(struct window *window, struct batch *batch, size_t end)
+static void share_event(struct window *window, struct batch *batch, const struct line_event *event)
 {
     const struct job *job = window->job;
-    const line_event_vec *events = &window->uncut->events;
-    for (size_t taken = 0, size = 0; window->event < events->count; window->event++, taken++) {
-        const struct line_event *event = &events->items[window->event];
+    for (size_t i = 0; event->tick && i < job->terms.partitions; i++)
+        vec_push(&batch->shares[i].events, (uint32_t)window->event);
+    if (event->tick)
+        return;
+    struct share *share = batch->shares;
+    if (job->terms.partitions > 1)
+        share += job_partition(job, hash_bytes(event->key, event->key_size));
+    if (!job->timed)
+        wire_put_entry(&share->order, event->key, event->key_size, &event->event, 1);
+    vec_push(&share->events, (uint32_t)window->event);
+}
+
+/* Shares out the events before `end`, or those of as many lines as fit. Returns where the batch then
+ * ends. */
+static size_t share_events(struct window *window, struct batch *batch, size_t end)
+{
+    const struct line_events *events = &window->uncut->events;
+    for (size_t taken = 0, size = 0; window->event < events->list.count; window->event++, taken++) {
+        const struct line_event *event = &events->list.items[window->event];
         if (event->at >= end)
             break;
-        if (taken == window->most_events || size >= MOST_BYTES)
+        if ((taken >= window->most_events || size >= MOST_BYTES) && event->at != event[-1].at)
             return event->at;
-        struct share *share = batch->shares;
-        if (job->terms.partitions > 1)
-            share += job_partition(job, hash_bytes(event->key, event->key_size));
-        wire_put_entry(&share->order, event->key, event->key_size, &event->event, 1);
-        vec_push(&share->events, (uint32_t)window->event);
+        share_event(window, batch, event);
         size += event->key_size;
     }
     return end;

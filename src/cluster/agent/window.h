@@ -4,7 +4,9 @@
 #define FUSM_CLUSTER_AGENT_WINDOW_H
 
 #include "cluster/protocol/job.h"
-#include "scan/line_events.h"
+#include "cluster/protocol/settings.h"
+#include "monitor/reports.h"
+#include "scan/event_reader.h"
 #include "scan/lines.h"
 
 #define WINDOW_BATCHES 32
@@ -12,7 +14,7 @@
 /* A copy of a block of the input. Its last batch owns it. */
 struct held_block {
     struct block block;
-    line_event_vec events;
+    struct line_events events;
 };
 
 /* What one partition gets of a batch. */
@@ -20,6 +22,7 @@ struct share {
     struct text order;    /* the body of its ORDER_BATCH */
     u32_vec events;       /* which of the block's events it holds */
     struct text *reports; /* by primary, once settled: valid distances from report to report */
+    struct reports timed_reports; /* serve instead, for timed monitors */
 };
 
 struct batch {
@@ -44,10 +47,12 @@ struct window {
     struct held_block *uncut; /* the block that is being cut, or null */
     size_t at, event;         /* how far */
     struct line_counter counter;
+    struct event_reader reader;
+    struct clock clock;
 };
 
 /* The caller ends with window_close whether or not this succeeds. A zeroed window may be closed. */
-bool window_open(struct window *window, const struct job *job, const char *path, bool lines,
+bool window_open(struct window *window, const struct job *job, const struct cluster_options *options, const char *path,
                  struct diag *diag);
 void window_close(struct window *window);
 

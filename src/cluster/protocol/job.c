@@ -3,6 +3,7 @@
 
 #include "support/random.h"
 
+#include <fusm_monitor.h>
 #include <string.h>
 #include <sys/random.h>
 #include <time.h>
@@ -31,14 +32,31 @@ static const char *name_role(struct job *job, const struct role *role)
     return names_machine(job->matcher, stem) ? first : stem;
 }
 
+/* As backups are named where they are machines. */
+static const char *name_column(struct job *job, size_t worker)
+{
+    size_t primaries = fusm_primaries(job->matcher), copy = worker / primaries;
+    size_t copies = fusm_monitor_table(job->matcher)->copies;
+    const char *name = fusm_name(job->matcher, worker % primaries);
+    if (copy == 0)
+        return name;
+    name = copy <= copies
+               ? arena_printf(&job->names, "%s_copy%zu", name, copy)
+               : arena_printf(&job->names, "F%zu", worker - (copies + 1) * primaries + 1);
+    while (names_machine(job->matcher, name))
+        name = arena_printf(&job->names, "%s_", name);
+    return name;
+}
+
 void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms terms)
 {
     *job = (struct job){.matcher = matcher,
                         .terms = terms,
                         .has_events = fusm_events(matcher) > 0,
+                        .timed = fusm_monitor_table(matcher) != NULL,
                         .roles = NEW(struct role, fusm_workers(matcher)),
                         .role_count = fusm_workers(matcher)};
-    for (uint32_t machine = 0; machine < fusm_machines(matcher); machine++) {
+    for (uint32_t machine = 0; !job->timed && machine < fusm_machines(matcher); machine++) {
         struct role *role = &job->roles[fusm_worker(matcher, machine)];
         uint32_t states = fusm_state_count(matcher, machine);
         uint32_t width = states <= UINT8_MAX ? 1 : states <= UINT16_MAX ? 2 : 4;
@@ -46,7 +64,7 @@ void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms ter
         role->layout.size += width;
     }
     for (size_t i = 0; i < job->role_count; i++)
-        job->roles[i].name = name_role(job, &job->roles[i]);
+        job->roles[i].name = job->timed ? name_column(job, i) : name_role(job, &job->roles[i]);
 }
 
 void job_free(struct job *job)

@@ -27,6 +27,7 @@ struct job {
     const fusm_matcher *matcher; /* borrowed */
     struct job_terms terms;
     bool has_events;    /* otherwise the input is bytes, and its states have the empty key */
+    bool timed; /* the roles then have no cells; see column_orders.h */
     struct role *roles; /* by the matcher's worker number */
     size_t role_count;
     struct arena names;

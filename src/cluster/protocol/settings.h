@@ -34,6 +34,7 @@ struct cluster_options {
     uint64_t timeout_ms, audit_ms, partitions, max_keys;
     struct nats_options nats; /* without a URL the workers are local */
     uint64_t replicas;        /* of the NATS streams; 0 chooses */
+    const struct schema *schema; /* may be null */
     scan_looks_ahead *looks_ahead;
     const void *context;
 };

@@ -1,21 +1,21 @@
-/* The messages between the agent and the workers, and the pieces that their bodies are made of.
- * Numbers are LEB128. Nothing that is read is trusted. */
+/* The messages between the agent and the workers, and the entries that their bodies hold.
+ * Nothing that is read is trusted. */
 #ifndef FUSM_CLUSTER_PROTOCOL_WIRE_H
 #define FUSM_CLUSTER_PROTOCOL_WIRE_H
 
 #include "monitor/keys.h"
-#include "support/text.h"
-
-#include <string.h>
+#include "support/cursor.h"
 
 enum {
     /* A body is closed once it has this much, so one entry may follow. */
     WIRE_PIECE_SIZE = 256 << 10,
     WIRE_MAX_MESSAGE = 512 << 10,
+    WIRE_MAX_BODY = WIRE_MAX_MESSAGE - 128,
 };
 
 enum message_kind {
-    /* Orders. Each goes to all workers of a partition, and each of them answers. */
+    /* Orders. Each goes to all workers of a partition, and each of them answers. With timed
+     * monitors, column_orders.h says what they hold. */
     ORDER_REWIND,  /* opens an epoch at batch `settled`; by role, 1 to forget all states, or 0 */
     ORDER_BATCH,   /* its number, then bytes, or entries that each hold an event */
     ORDER_SHOW,    /* a first shard and a count; the answer is entries that each hold a row */
@@ -44,14 +44,6 @@ enum fault_kind {
     FAULT_KINDS,
 };
 
-/* Borrowed bytes that are read from the front. A read that fails gives 0 or null, empties the
- * cursor and sets `bad`, so a caller may look once, after many reads. */
-struct cursor {
-    const char *at;
-    size_t left;
-    bool bad;
-};
-
 struct message {
     enum message_kind kind;
     uint64_t run; /* tells this run of a job from others of the same name */
@@ -68,81 +60,12 @@ void message_encode(const struct message *message, struct text *out);
 /* False for anything but a whole, undamaged message of this version. The body is borrowed. */
 bool message_decode(const void *bytes, size_t size, struct message *message);
 
-/* ---- Writing ---- */
-
-/* Lengthens the text by `size` bytes, which the caller fills. No NUL follows them. */
-static inline char *wire_extend(struct text *text, size_t size)
-{
-    text->bytes = vec_grow(text->bytes, &text->capacity, text->size + size, 1);
-    text->size += size;
-    return text->bytes + text->size - size;
-}
-
-static inline void wire_put_number(struct text *text, uint64_t number)
-{
-    for (; number >= 0x80; number >>= 7)
-        *wire_extend(text, 1) = (char)(number | 0x80);
-    *wire_extend(text, 1) = (char)number;
-}
-
-/* The size, then the bytes. */
-static inline void wire_put_string(struct text *text, const void *bytes, size_t size)
-{
-    wire_put_number(text, size);
-    if (size > 0)
-        memcpy(wire_extend(text, size), bytes, size);
-}
-
 /* An entry is a key and a value whose size the reader knows. */
 static inline void wire_put_entry(struct text *text, const char *key, size_t key_size,
                                   const void *value, size_t value_size)
 {
     wire_put_string(text, key, key_size);
     memcpy(wire_extend(text, value_size), value, value_size);
-}
-
-/* ---- Reading ---- */
-
-static inline struct cursor cursor_of(const struct text *text)
-{
-    return (struct cursor){.at = text->bytes ? text->bytes : "", .left = text->size};
-}
-
-static inline void cursor_fail(struct cursor *cursor)
-{
-    cursor->left = 0;
-    cursor->bad = true;
-}
-
-static inline const char *cursor_bytes(struct cursor *cursor, uint64_t size)
-{
-    if (cursor->bad || size > cursor->left) {
-        cursor_fail(cursor);
-        return NULL;
-    }
-    cursor->at += size;
-    cursor->left -= size;
-    return cursor->at - size;
-}
-
-static inline uint64_t cursor_number(struct cursor *cursor)
-{
-    uint64_t number = 0;
-    for (unsigned shift = 0; shift < 64 && cursor->left > 0; shift += 7) {
-        uint8_t byte = (uint8_t)*cursor->at++;
-        cursor->left--;
-        number |= (uint64_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return number;
-    }
-    cursor_fail(cursor);
-    return 0;
-}
-
-static inline const char *cursor_string(struct cursor *cursor, size_t *size)
-{
-    *size = cursor_number(cursor);
-    return cursor_bytes(cursor, *size);
 }
 
 struct entry {

@@ -3,6 +3,7 @@
 #include "cluster/worker/worker.h"
 
 #include "cluster/protocol/wire.h"
+#include "cluster/worker/column_store.h"
 #include "cluster/worker/store.h"
 #include "monitor/step.h"
 
@@ -23,6 +24,7 @@ struct worker {
     uint64_t epoch, orders, replies; /* the counts are those of this epoch */
     uint64_t missed_in;              /* the last epoch in which it could not go on */
     struct store store;
+    struct column_store *columns; /* serves instead, for timed monitors */
     struct stepper stepper;
     uint64_t position;      /* the number of the next batch */
     VEC(struct text) undos; /* for the batches just before it: entries that hold old values */
@@ -47,6 +49,8 @@ struct worker *worker_new(const struct job *job, struct assignment assignment, w
     worker->send = send;
     worker->context = context;
     store_init(&worker->store, worker->role->layout.size, job->terms.max_keys);
+    if (job->timed)
+        worker->columns = column_store_new(assignment.role, job->terms.max_keys);
     worker->stepper = (struct stepper){job->matcher, &worker->role->layout, NULL,
                                        NEW(fusm_state, fusm_machines(job->matcher))};
     worker->before = NEW(uint8_t, worker->store.value_size);
@@ -74,6 +78,7 @@ void worker_free(struct worker *worker)
     keep_undos(worker, 0);
     vec_free(&worker->undos);
     store_free(&worker->store);
+    column_store_free(worker->columns);
     free(worker->stepper.states);
     free(worker->before);
     free(worker->after);
@@ -85,8 +90,7 @@ void worker_free(struct worker *worker)
     free(worker);
 }
 
-/* Sends `answer` and empties it. */
-static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
+static void send_piece(struct worker *worker, enum message_kind kind, uint64_t epoch, struct cursor body)
 {
     message_encode(&(struct message){.kind = kind,
                                      .run = worker->job->terms.run,
@@ -95,11 +99,20 @@ static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
                                      .worker = worker->assignment.worker,
                                      .epoch = epoch,
                                      .serial = worker->replies++,
-                                     .body = cursor_of(&worker->answer)},
+                                     .body = body},
                    &worker->message);
-    worker->answer.size = 0;
     worker->cut_off = worker->cut_off ||
                       !worker->send(worker->context, worker->message.bytes, worker->message.size);
+}
+
+/* Sends `answer` and empties it. */
+static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
+{
+    struct cursor rest = cursor_of(&worker->answer);
+    while (rest.left > WIRE_MAX_BODY)
+        send_piece(worker, REPLY_PIECE, epoch, (struct cursor){.at = cursor_bytes(&rest, WIRE_PIECE_SIZE), .left = WIRE_PIECE_SIZE});
+    send_piece(worker, kind, epoch, rest);
+    worker->answer.size = 0;
 }
 
 static void write_value(struct worker *worker, struct key_place place, const uint8_t *value)
@@ -221,10 +234,24 @@ static void undo_last_batch(struct worker *worker)
     worker->position--;
 }
 
+/* Timed monitors have nothing to take back but the pieces of an order. */
+static void rewind_columns(struct worker *worker, bool blank)
+{
+    worker->columns->order.size = 0;
+    if (!blank)
+        return;
+    column_store_free(worker->columns);
+    worker->columns = column_store_new(worker->assignment.role, worker->job->terms.max_keys);
+}
+
 static bool rewind_to(struct worker *worker, uint64_t position, const struct cursor *blanks)
 {
     if (blanks->left != worker->job->role_count)
         return false;
+    if (worker->columns) {
+        rewind_columns(worker, blanks->at[worker->assignment.role]);
+        return true;
+    }
     if (blanks->at[worker->assignment.role]) {
         store_free(&worker->store);
         store_init(&worker->store, worker->role->layout.size, worker->job->terms.max_keys);
@@ -236,22 +263,27 @@ static bool rewind_to(struct worker *worker, uint64_t position, const struct cur
     return worker->position == position;
 }
 
+static void show_shard(struct worker *worker, const struct key_table *shard)
+{
+    const struct store *store = &worker->store;
+    const uint8_t *lost = memset(worker->after, UINT8_MAX, store->row_size);
+    for (struct key_entry entry = {0}; key_next(shard, &entry);) {
+        struct key key = key_of(shard, entry.key, entry.key_size);
+        wire_put_entry(&worker->answer, key.bytes, key.size,
+                       store_is_sound(store, key, entry.value) ? entry.value : lost, store->row_size);
+    }
+}
+
 static bool show(struct worker *worker, struct cursor *body)
 {
-    struct store *store = &worker->store;
     uint64_t first = cursor_number(body), count = cursor_number(body);
     if (body->bad || first > JOB_SHARDS || count > JOB_SHARDS - first)
         return false;
-    uint8_t *lost = memset(worker->after, UINT8_MAX, store->row_size);
-    for (const struct key_table *shard = store->shards + first; count-- > 0; shard++)
-        for (struct key_entry entry = {0}; key_next(shard, &entry);) {
-            if (worker->answer.size >= WIRE_PIECE_SIZE)
-                reply(worker, REPLY_PIECE, worker->epoch);
-            struct key key = key_of(shard, entry.key, entry.key_size);
-            wire_put_entry(&worker->answer, key.bytes, key.size,
-                           store_is_sound(store, key, entry.value) ? entry.value : lost,
-                           store->row_size);
-        }
+    for (size_t shard = first; shard < first + count; shard++)
+        if (worker->columns)
+            column_store_show(worker->columns, shard, &worker->answer);
+        else
+            show_shard(worker, &worker->store.shards[shard]);
     return true;
 }
 
@@ -272,14 +304,16 @@ static bool suffer(struct worker *worker, struct cursor *body)
     uint64_t fault = cursor_number(body);
     if (body->bad || fault >= FAULT_KINDS)
         return false;
-    if (fault == FAULT_CORRUPT) {
+    if (fault == FAULT_CORRUPT && worker->columns) {
+        column_store_corrupt(worker->columns);
+    } else if (fault == FAULT_CORRUPT) {
         struct key_place place =
             store_place(&worker->store, worker->last_key.bytes, worker->last_key.size);
         store_read(&worker->store, place, worker->after);
         falsify(worker, worker->after);
         write_value(worker, place, worker->after);
     } else if (fault == FAULT_LIE) {
-        worker->lies = true;
+        *(worker->columns ? &worker->columns->lies : &worker->lies) = true;
     } else {
         raise(fault == FAULT_KILL ? SIGKILL : SIGSTOP);
     }
@@ -292,6 +326,8 @@ static bool suffer(struct worker *worker, struct cursor *body)
 static bool obey(struct worker *worker, struct message *order)
 {
     bool addressed = order->role == worker->assignment.role;
+    if (worker->columns && (order->kind == ORDER_BATCH || order->kind == ORDER_RESTORE))
+        return column_store_obey(worker->columns, order->kind, &order->body, &worker->answer);
     switch (order->kind) {
     case ORDER_REWIND:
         return rewind_to(worker, order->settled, &order->body);
@@ -321,6 +357,7 @@ static void take_order(struct worker *worker, struct message *order)
     if (order->epoch == worker->epoch && order->serial == worker->orders && obey(worker, order)) {
         worker->orders++;
         keep_undos(worker, worker->position - MIN(order->settled, worker->position));
+        worker->full |= worker->columns && worker->columns->full;
         reply(worker, worker->full ? REPLY_FULL : REPLY_ANSWER, order->epoch);
     } else {
         worker->missed_in = order->epoch;

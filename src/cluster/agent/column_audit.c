@@ -1,0 +1,207 @@
+/* A key that a role does not show has a column of zeros there, and a damaged column counts as lost.
+ */
+#include "cluster/agent/column_audit.h"
+
+void column_audit_init(struct column_audit *columns, struct audit *audit, struct diag *diag)
+{
+    *columns =
+        (struct column_audit){.audit = audit, .guard = {.matcher = audit->job->matcher, .diag = diag}};
+    timed_monitors_init(&columns->timed, &columns->guard, KEYS_MAX_LIMIT);
+}
+
+void column_audit_free(struct column_audit *columns)
+{
+    timed_monitors_free(&columns->timed);
+    map_free(&columns->keys);
+    vec_free(&columns->entries);
+    text_free(&columns->words);
+}
+
+/* ---- Rows ---- */
+
+/* The key's entries, by role. */
+static struct column_entry *add_key(struct column_audit *columns, const char *key, size_t size)
+{
+    size_t roles = columns->audit->job->role_count;
+    bool added = false;
+    size_t first = map_add(&columns->keys, key, size, &added) * roles;
+    for (size_t role = 0; added && role < roles; role++)
+        vec_push(&columns->entries, (struct column_entry){0});
+    return columns->entries.items + first;
+}
+
+static void forget_keys(struct column_audit *columns)
+{
+    map_free(&columns->keys);
+    columns->entries.count = 0;
+}
+
+static enum verdict join(struct column_audit *columns, struct cursor *answers)
+{
+    const struct job *job = columns->audit->job;
+    forget_keys(columns);
+    for (size_t role = 0; role < job->role_count; role++) {
+        size_t most = columns->timed.columns.places[role].words * sizeof(fusm_state);
+        for (struct column_entry entry; cursor_column(&answers[role], &entry);) {
+            if (entry.size > most || entry.size % sizeof(fusm_state) != 0)
+                cursor_fail(&answers[role]);
+            else
+                add_key(columns, entry.key, entry.key_size)[role] = entry;
+        }
+        if (answers[role].bad) {
+            columns->audit->culprit = role;
+            return AUDIT_MALFORMED;
+        }
+    }
+    return AUDIT_SOUND;
+}
+
+/* Puts a key's entries into the monitors' columns, and says whether they agree. `blank` may be null.
+ */
+static bool assemble(struct column_audit *columns, uint32_t key, const bool *blank)
+{
+    struct columns *row = &columns->timed.columns;
+    const struct column_entry *entries = columns->entries.items + key * row->workers;
+    columns_read(row, 0, NULL, 0);
+    for (size_t role = 0; role < row->workers; role++)
+        column_set(row, role, entries[role].words, entries[role].size);
+    for (size_t role = 0; role < row->workers; role++)
+        if (entries[role].damaged || (blank && blank[role]))
+            column_lose(row, role);
+    return fusm_columns_agree(row->matcher, row->states, row->stripes);
+}
+
+/* Repairs the assembled row, if it can be. The liars are the roles whose columns that changes. */
+static bool recover(struct column_audit *columns, uint32_t key, const bool *blank)
+{
+    struct columns *row = &columns->timed.columns;
+    const struct column_entry *entries = columns->entries.items + key * row->workers;
+    bool repaired = fusm_columns_recover(row->matcher, row->states, row->stripes);
+    for (size_t role = 0; role < row->workers; role++) {
+        const struct column_entry *entry = &entries[role];
+        if (!(blank && blank[role]) &&
+            (entry->damaged || (repaired && !column_is(row, role, entry->words, entry->size))))
+            columns->audit->liars[role] = true;
+    }
+    return repaired;
+}
+
+static bool is_sound(struct column_audit *columns, uint32_t key)
+{
+    if (assemble(columns, key, NULL))
+        return true;
+    recover(columns, key, NULL);
+    return false;
+}
+
+static void put_row(struct text *order, const char *key, size_t size, struct timed_row row)
+{
+    wire_put_string(order, key, size);
+    wire_put_number(order, due_code(row.due));
+    wire_put_string(order, row.bytes, row.size);
+}
+
+/* ---- Batches ---- */
+
+/* Adds the events' keys to those at hand, and returns the latest time of a tick. */
+static uint64_t add_keys(struct column_audit *columns, struct event_range range)
+{
+    uint64_t time = 0;
+    for (size_t i = 0; i < range.count; i++) {
+        const struct line_event *event = &range.events->list.items[range.chosen[i]];
+        if (event->tick)
+            time = MAX(time, range.events->facts.items[range.chosen[i]].time);
+        else
+            add_key(columns, event->key, event->key_size);
+    }
+    return time;
+}
+
+void column_audit_fetch(struct column_audit *columns, struct event_range range, struct text *order)
+{
+    forget_keys(columns);
+    order->size = 0;
+    wire_put_number(order, add_keys(columns, range));
+    for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
+        size_t size = 0;
+        const char *key = map_key(&columns->keys, i, &size);
+        wire_put_string(order, key, size);
+    }
+}
+
+static void list_rows(struct column_audit *columns, struct text *order)
+{
+    const struct timed_table *table = &columns->timed.table;
+    order->size = 0;
+    wire_put_number(order, columns->floor = MAX(columns->floor, table->floor));
+    for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
+        size_t size = 0;
+        const char *key = map_key(&columns->keys, i, &size);
+        put_row(order, key, size, timed_get(table, key_of(&table->keys, key, size)));
+    }
+}
+
+enum verdict column_audit_step(struct column_audit *columns, struct cursor *answers,
+                               struct event_range range, struct reports *reports, struct text *order)
+{
+    struct timed_monitors *timed = &columns->timed;
+    enum verdict verdict = join(columns, answers);
+    for (uint32_t i = 0; verdict == AUDIT_SOUND && i < map_count(&columns->keys); i++) {
+        size_t size = 0;
+        const char *key = map_key(&columns->keys, i, &size);
+        if (!is_sound(columns, i) || !timed_adopt(timed, key, size))
+            verdict = AUDIT_FAULTY;
+    }
+    if (verdict == AUDIT_SOUND &&
+        !(step_timed_events(timed, range, reports) && timed_close_rows(timed)))
+        verdict = AUDIT_FAULTY;
+    if (verdict == AUDIT_SOUND) {
+        add_keys(columns, range);
+        list_rows(columns, order);
+    }
+    timed_monitors_clear(timed);
+    return verdict;
+}
+
+/* ---- Shown keys ---- */
+
+enum verdict column_audit_shown(struct column_audit *columns, struct cursor *answers, uint64_t time,
+                                struct reports *reports)
+{
+    enum verdict verdict = join(columns, answers);
+    columns->timed.reports = reports;
+    columns->timed.cause = 0;
+    for (uint32_t i = 0; verdict == AUDIT_SOUND && i < map_count(&columns->keys); i++) {
+        size_t size = 0;
+        const char *key = map_key(&columns->keys, i, &size);
+        if (!is_sound(columns, i))
+            verdict = AUDIT_FAULTY;
+        else if (reports)
+            timed_finish(&columns->timed, key, size, time);
+    }
+    return verdict;
+}
+
+enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
+                                 const bool *blank, struct text *order)
+{
+    struct columns *row = &columns->timed.columns;
+    order->size = 0;
+    wire_put_number(order, columns->floor);
+    if (join(columns, answers) != AUDIT_SOUND)
+        return AUDIT_MALFORMED;
+    for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
+        if (assemble(columns, i, blank))
+            continue;
+        if (!recover(columns, i, blank))
+            return AUDIT_FAULTY;
+        size_t size = 0;
+        const char *key = map_key(&columns->keys, i, &size);
+        columns->words.size = 0;
+        columns_write(row, row->workers, &columns->words);
+        put_row(order, key, size,
+                (struct timed_row){timed_due(&columns->timed), (uint8_t *)columns->words.bytes,
+                                   columns->words.size});
+    }
+    return AUDIT_SOUND;
+}

@@ -1,0 +1,186 @@
+/* A row in the tables is a checksum and then the column. Only rows of settled batches are stored, so
+ * nothing is ever undone. */
+#include "cluster/worker/column_store.h"
+
+#include "support/hash.h"
+
+typedef uint16_t checksum;
+
+struct place {
+    struct timed_table *shard;
+    struct key key;
+};
+
+struct column_store *column_store_new(size_t role, size_t limit)
+{
+    struct column_store *store = NEW(struct column_store, 1);
+    store->role = role;
+    store->limit = limit;
+    for (size_t i = 0; i < JOB_SHARDS; i++)
+        store->shards[i] = timed_table_new(KEYS_MAX_LIMIT);
+    return store;
+}
+
+void column_store_free(struct column_store *store)
+{
+    if (!store)
+        return;
+    for (size_t i = 0; i < JOB_SHARDS; i++)
+        timed_table_free(&store->shards[i]);
+    text_free(&store->order);
+    text_free(&store->last_key);
+    text_free(&store->row);
+    free(store);
+}
+
+static struct place place_of(struct column_store *store, const char *key, size_t size)
+{
+    struct timed_table *shard = &store->shards[job_shard(hash_bytes(key, size))];
+    return (struct place){shard, key_of(&shard->keys, key, size)};
+}
+
+static checksum checksum_of(struct key key, struct timed_row row)
+{
+    return (checksum)XXH3_64bits_withSeed(row.bytes + sizeof(checksum), row.size - sizeof(checksum),
+                                          due_code(row.due) << 32 ^ due_code(row.due) >> 32 ^ key.hash);
+}
+
+/* ---- Showing ---- */
+
+static void show_row(void *answer, struct key key, struct timed_row row)
+{
+    checksum stored = 0;
+    if (row.size == 0)
+        return;
+    memcpy(&stored, row.bytes, sizeof stored);
+    bool damaged = stored != checksum_of(key, row);
+    wire_put_column(answer, (struct column_entry){key.bytes, (char *)row.bytes + sizeof stored, key.size,
+                                                  damaged ? 0 : row.size - sizeof stored, damaged});
+}
+
+void column_store_show(struct column_store *store, size_t shard, struct text *answer)
+{
+    const struct timed_table *table = &store->shards[shard];
+    struct timed_row row;
+    for (struct key_entry entry = {0}; timed_next(table, &entry, &row);)
+        show_row(answer, key_of(&table->keys, entry.key, entry.key_size), row);
+}
+
+/* A copy of the key's row, or of a row of zeros, with a bit of its column changed. */
+static struct timed_row falsify(struct column_store *store, struct place place)
+{
+    static const uint8_t zeros[sizeof(checksum) + sizeof(fusm_state)];
+    struct timed_row row = timed_get(place.shard, place.key);
+    if (row.size == 0)
+        row = (struct timed_row){{FUSM_NEVER, false}, (uint8_t *)zeros, sizeof zeros};
+    store->row.size = 0;
+    text_append(&store->row, row.bytes, row.size);
+    row.bytes = (uint8_t *)store->row.bytes;
+    row.bytes[sizeof(checksum)] ^= 1;
+    return row;
+}
+
+static void set_checksum(struct key key, struct timed_row row)
+{
+    memcpy(row.bytes, &(checksum){checksum_of(key, row)}, sizeof(checksum));
+}
+
+static bool fetch(struct column_store *store, struct cursor *order, struct text *answer)
+{
+    uint64_t time = cursor_number(order);
+    wire_put_number(answer, store->count);
+    for (size_t i = 0; i < JOB_SHARDS; i++)
+        timed_each_idle(&store->shards[i], time, show_row, answer);
+    const char *key = NULL;
+    for (size_t size = 0; cursor_key(order, &key, &size); store->lies = false) {
+        struct place place = place_of(store, key, size);
+        struct timed_row row = store->lies ? falsify(store, place) : timed_get(place.shard, place.key);
+        if (store->lies)
+            set_checksum(place.key, row);
+        show_row(answer, place.key, row);
+    }
+    return !order->bad;
+}
+
+/* ---- Storing ---- */
+
+static bool try_to_set(struct column_store *store, struct place place, struct timed_row row)
+{
+    size_t others = store->count - place.shard->keys.count;
+    place.shard->keys.limit = store->limit - others;
+    bool stored = timed_set(place.shard, place.key, row, &(struct diag){0});
+    store->count = others + place.shard->keys.count;
+    return stored;
+}
+
+static void set_row(struct column_store *store, struct place place, struct timed_row row)
+{
+    if (store->full || try_to_set(store, place, row))
+        return;
+    store->count = 0;
+    for (size_t i = 0; i < JOB_SHARDS; i++) {
+        timed_sweep(&store->shards[i]);
+        store->count += store->shards[i].keys.count;
+    }
+    store->full = !try_to_set(store, place, row);
+}
+
+static bool store_row(struct column_store *store, struct place place, struct cursor *order)
+{
+    struct timed_row row = {.due = due_of_code(cursor_number(order))};
+    struct cursor columns = {0};
+    columns.at = cursor_string(order, &columns.left);
+    const char *words = NULL;
+    for (size_t i = 0, count = order->bad || columns.left == 0 ? 0 : store->role + 1; i < count; i++)
+        words = cursor_string(&columns, &row.size);
+    if (order->bad || columns.bad || row.size % sizeof(fusm_state) != 0)
+        return false;
+    if (words && row.size > 0) {
+        store->row.size = 0;
+        row.bytes = (uint8_t *)wire_extend(&store->row, sizeof(checksum) + row.size);
+        memcpy(row.bytes + sizeof(checksum), words, row.size);
+        row.size += sizeof(checksum);
+        set_checksum(place.key, row);
+    }
+    set_row(store, place, row);
+    return true;
+}
+
+static bool store_rows(struct column_store *store, struct cursor *order)
+{
+    uint64_t floor = cursor_number(order);
+    for (size_t i = 0; i < JOB_SHARDS; i++)
+        store->shards[i].floor = MAX(store->shards[i].floor, floor);
+    const char *key = NULL;
+    size_t size = 0;
+    while (cursor_key(order, &key, &size))
+        if (!store_row(store, place_of(store, key, size), order))
+            return false;
+    if (key && !order->bad) {
+        store->last_key.size = 0;
+        text_append(&store->last_key, key, size);
+    }
+    return !order->bad;
+}
+
+void column_store_corrupt(struct column_store *store)
+{
+    if (store->last_key.size == 0)
+        text_append(&store->last_key, "", 1);
+    struct place place = place_of(store, store->last_key.bytes, store->last_key.size);
+    set_row(store, place, falsify(store, place));
+}
+
+bool column_store_obey(struct column_store *store, enum message_kind kind, struct cursor *body,
+                       struct text *answer)
+{
+    uint64_t piece = cursor_number(body);
+    if (body->bad || piece > PIECE_MORE)
+        return false;
+    text_append(&store->order, body->at, body->left);
+    if (piece == PIECE_MORE)
+        return true;
+    struct cursor order = cursor_of(&store->order);
+    store->order.size = 0;
+    return kind == ORDER_BATCH ? fetch(store, &order, answer) : store_rows(store, &order);
+}
