@@ -7,6 +7,9 @@
 enum {
     WIDEST = 32,
     FEW_BYTES = 2, /* a set of no more makes short runs, which are quicker one by one */
+    /* A run without spaces is mostly a word, often as long as on the last line. The processor then
+     * guesses where a loop ends, but must wait for a vector. */
+    SHORT_WORD = 8,
 };
 
 /* The bytes that are in one set and not in another. */
@@ -89,7 +92,8 @@ static bool stops_are_sure(const struct line_code *line, struct passage passage)
     return true;
 }
 
-static bool wants_vectors(const struct line_code *line, struct passage passage)
+/* As far as is known. */
+static struct byteset passing_bytes(const struct line_code *line, struct passage passage)
 {
     uint32_t number = 0;
     struct byteset bytes = ALL_BYTES;
@@ -98,6 +102,12 @@ static bool wants_vectors(const struct line_code *line, struct passage passage)
             struct byteset set = symbol_sets_get(&line->table->sets, number).bytes;
             bytes = byteset_intersection(bytes, side ? byteset_complement(set) : set);
         }
+    return bytes;
+}
+
+static bool wants_vectors(const struct line_code *line, struct passage passage)
+{
+    struct byteset bytes = passing_bytes(line, passage);
     return line->width > 0 && byteset_count(&bytes) > FEW_BYTES;
 }
 
@@ -135,27 +145,48 @@ static void stop_or_go_on(const struct line_code *line, ir_value at, ir_value st
     ir_advance(ir, at, ir_size(ir, MAX(line->width, 1)));
 }
 
+static void skip_bytes(const struct line_code *line, struct passage passage, ir_value at,
+                       ir_value limit)
+{
+    struct ir *ir = line->ir;
+    ir_while (ir, "byte", ir_lt(ir, ir_get(ir, at), limit)) {
+        break_unless_passes(line, passage, ir_get(ir, at));
+        ir_advance(ir, at, ir_size(ir, 1));
+    }
+}
+
+static void skip_vectors(const struct line_code *line, struct passage passage, ir_value at,
+                         ir_value limit)
+{
+    struct ir *ir = line->ir;
+    ir_while (ir, "skip", ir_true(ir)) {
+        ir_while (ir, "vector", ir_lt(ir, ir_get(ir, at), limit))
+            stop_or_go_on(line, at, stops_from(line, passage, ir_get(ir, at)));
+        ir_set(ir, at, ir_min(ir, ir_get(ir, at), limit));
+        ir_break_if(ir, stops_are_sure(line, passage) ? ir_true(ir) : ir_eq(ir, ir_get(ir, at), limit));
+        break_unless_passes(line, passage, ir_get(ir, at));
+        ir_advance(ir, at, ir_size(ir, 1));
+    }
+}
+
 ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,
                    ir_value outside)
 {
     struct ir *ir = line->ir;
     struct passage passage = {{inside, outside}};
-    bool vectors = wants_vectors(line, passage);
-    at = ir_variable(ir, "at", at);
-    ir_while (ir, "skip", ir_true(ir)) {
-        if (vectors)
-            ir_while (ir, "vector", ir_lt(ir, ir_get(ir, at), limit))
-                stop_or_go_on(line, at, stops_from(line, passage, ir_get(ir, at)));
-        ir_if (ir, "limit", ir_ge(ir, ir_get(ir, at), limit)) {
-            ir_set(ir, at, limit);
-            ir_break_if(ir, ir_true(ir));
-        }
-        if (vectors && stops_are_sure(line, passage))
-            ir_break_if(ir, ir_true(ir));
-        break_unless_passes(line, passage, ir_get(ir, at));
-        ir_advance(ir, at, ir_size(ir, 1));
+    struct byteset bytes = passing_bytes(line, passage);
+    ir_value place = ir_variable(ir, "at", at);
+    if (!wants_vectors(line, passage)) {
+        skip_bytes(line, passage, place, limit);
+    } else if (byteset_has(&bytes, ' ')) {
+        skip_vectors(line, passage, place, limit);
+    } else {
+        ir_value near = ir_min(ir, ir_addk(ir, at, SHORT_WORD), limit);
+        skip_bytes(line, passage, place, near);
+        ir_if (ir, "long", ir_eq(ir, ir_get(ir, place), near))
+            skip_vectors(line, passage, place, limit);
     }
-    return ir_get(ir, at);
+    return ir_get(ir, place);
 }
 
 /* The last position before `at` that may be in the set, or else a vector before it. */

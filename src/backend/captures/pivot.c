@@ -9,7 +9,7 @@ enum {
     MAX_DISTANCE = 7
 };
 
-#define LONGEST_RUN 50.0 /* the most bytes that are expected before a pivot, in one line */
+#define USUAL_LINE 100.0 /* bytes; and a line that is searched is likely to hold a pivot */
 
 struct search {
     const struct tagged *automaton;
@@ -111,8 +111,9 @@ bool pivot_find(const struct tagged *automaton, const struct map *byte_sets,
         if (s.furthest < s.place[node] || automaton->nodes[node].kind != TAGGED_READ)
             continue;
         struct pivot candidate;
-        double run = 1 / MAX(1 - frequency_of(&s.before), 1 / LONGEST_RUN) - 1;
-        double cost = pivot_at(&s, node, &candidate) * (2 + run * plain);
+        double run = 1 / MAX(1 - frequency_of(&s.before), 1 / USUAL_LINE) - 1;
+        double often = pivot_at(&s, node, &candidate);
+        double cost = 2 * often + (often + 1 / USUAL_LINE) * run * plain;
         if (cost < least)
             *pivot = candidate;
         least = MIN(least, cost);

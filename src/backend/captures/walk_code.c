@@ -1,6 +1,7 @@
 /* A walk tries one path at a time, in order of preference. The next symbol settles most choices,
  * and all those of a one-pass automaton, which thus never touches the stack. Any other leaves a way
- * back there. Going back costs fuel, and the walk gives up when fuel or stack runs out.
+ * back there. The stack is a ring that keeps only the latest ways, since the oldest are seldom
+ * needed. The walk gives up if it needs one that is lost, or runs out of fuel to go back.
  *
  * An automaton's own walk has a block of code for each step. The shared one has a block for each
  * kind of step, and reads the operands from the table. */
@@ -14,8 +15,10 @@ enum {
     WAY_AT,
     WAY_EXTRA,
     WAY_SIZE,
-    STACK_SIZE = FUSM_LEAST_ROOM / sizeof(uint64_t) / WAY_SIZE * WAY_SIZE,
+    MOST_WAYS = 1024, /* a power of two */
 };
+
+_Static_assert(sizeof(uint64_t) * WAY_SIZE * MOST_WAYS <= FUSM_LEAST_ROOM, "the stack must fit");
 
 /* ---- Jumps ---- */
 
@@ -64,16 +67,24 @@ ir_value walker_node(struct walker *w)
 
 /* ---- Ways back ---- */
 
+/* Of the way back at the top of the stack. */
+static ir_value way_member(struct walker *w, unsigned member)
+{
+    struct ir *ir = w->line.ir;
+    ir_value place = ir_mulk(ir, ir_andk(ir, ir_get(ir, w->top), MOST_WAYS - 1), WAY_SIZE);
+    return ir_addk(ir, place, member);
+}
+
 void walker_push(struct walker *w, ir_value at, ir_value extra)
 {
     struct ir *ir = w->line.ir;
-    ir_value top = ir_get(ir, w->top);
-    walker_jump_if(w, ir_unlikely(ir, ir_eqk(ir, top, STACK_SIZE)), w->give_up);
-    ir_store(ir, w->stack, ir_addk(ir, top, WAY_NODE), walker_node(w));
-    ir_store(ir, w->stack, ir_addk(ir, top, WAY_AT), at);
+    ir_store(ir, w->stack, way_member(w, WAY_NODE), walker_node(w));
+    ir_store(ir, w->stack, way_member(w, WAY_AT), at);
     if (extra)
-        ir_store(ir, w->stack, ir_addk(ir, top, WAY_EXTRA), extra);
-    ir_set(ir, w->top, ir_addk(ir, top, WAY_SIZE));
+        ir_store(ir, w->stack, way_member(w, WAY_EXTRA), extra);
+    ir_value full = ir_eqk(ir, ir_sub(ir, ir_get(ir, w->top), ir_get(ir, w->lost)), MOST_WAYS);
+    ir_advance(ir, w->lost, ir_cast(ir, full, ir->size));
+    ir_advance(ir, w->top, ir_size(ir, 1));
 }
 
 ir_value walker_resume(struct walker *w)
@@ -82,7 +93,7 @@ ir_value walker_resume(struct walker *w)
     label place = walker_label(w, "resume");
     LLVMAddCase(w->resume, ir_size(ir, w->current), place);
     walker_place(w, place);
-    return ir_load(ir, "extra", ir->size, w->stack, ir_addk(ir, ir_get(ir, w->top), WAY_EXTRA));
+    return ir_load(ir, "extra", ir->size, w->stack, way_member(w, WAY_EXTRA));
 }
 
 void walker_rewind(struct walker *w, ir_value to)
@@ -101,11 +112,12 @@ static void emit_fail(struct walker *w, label exhausted)
     struct ir *ir = w->line.ir;
     walker_place(w, w->fail);
     walker_jump_if(w, ir_eqk(ir, ir_get(ir, w->top), 0), exhausted);
-    ir_value top = ir_subk(ir, ir_get(ir, w->top), WAY_SIZE);
-    ir_value node = ir_load(ir, "node", ir->size, w->stack, ir_addk(ir, top, WAY_NODE));
-    ir_set(ir, w->top, top);
+    ir_value lost = ir_eq(ir, ir_get(ir, w->top), ir_get(ir, w->lost));
+    walker_jump_if(w, ir_unlikely(ir, lost), w->give_up);
+    ir_set(ir, w->top, ir_subk(ir, ir_get(ir, w->top), 1));
+    ir_value node = ir_load(ir, "node", ir->size, w->stack, way_member(w, WAY_NODE));
     ir_set(ir, w->node, node);
-    walker_rewind(w, ir_load(ir, "at", ir->size, w->stack, ir_addk(ir, top, WAY_AT)));
+    walker_rewind(w, ir_load(ir, "at", ir->size, w->stack, way_member(w, WAY_AT)));
     ir_value which = w->line.known ? node : STEP(&w->line, node, kind);
     w->resume = LLVMBuildSwitch(ir->builder, which, w->give_up, 0);
 }
@@ -249,6 +261,7 @@ static void declare(struct walker *w)
     w->fuel = ir_variable(ir, "fuel", ir_load(ir, "fuel", ir->size, ir_argument(ir, 5), zero));
     w->at = ir_variable(ir, "at", zero);
     w->top = ir_variable(ir, "top", zero);
+    w->lost = ir_variable(ir, "lost", zero);
     w->node = ir_variable(ir, "node", zero);
     w->past_pivot = ir_variable(ir, "past_pivot", zero);
     w->best = ir_variable(ir, "best", zero);
