@@ -4,6 +4,7 @@
 #include "automata/tagged_graph.h"
 #include "backend/captures/guards.h"
 #include "backend/captures/pivot.h"
+#include "backend/captures/sources.h"
 
 #include <assert.h>
 #include <string.h>
@@ -12,15 +13,12 @@ enum {
     LEAST_BLOCK = 8, /* fewer like nodes are quicker one by one */
 };
 
-#define NO_EDGE UINT32_MAX
-
 struct writer {
     struct capture_table *table;
     const struct tagged *automaton;
     uint32_t first; /* the head's cell */
     struct guard_of_node *guards;
-    /* The edges that read nothing, as lists by their target. Node n has edges 2n and 2n + 1. */
-    uint32_t *first_edge, *next_edge;
+    struct back_edges edges;
 };
 
 /* Appends zeroed cells, and returns the first as counted from the head. */
@@ -41,18 +39,6 @@ static struct step *steps(const struct writer *w)
 static struct symbols symbols_of(const struct writer *w, uint32_t byte_set)
 {
     return (struct symbols){.bytes = tagged_set(w->table->byte_sets, byte_set)};
-}
-
-static void list_edges(struct writer *w)
-{
-    uint32_t count = w->automaton->node_count, targets[2];
-    w->first_edge = memset(NEW(uint32_t, count), 0xff, count * sizeof(uint32_t));
-    w->next_edge = NEW(uint32_t, 2 * (size_t)count);
-    for (uint32_t node = 0; node < count; node++)
-        for (unsigned i = tagged_moves(&w->automaton->nodes[node], targets); i-- > 0;) {
-            w->next_edge[2 * node + i] = w->first_edge[targets[i]];
-            w->first_edge[targets[i]] = 2 * node + i;
-        }
 }
 
 /* ---- For walks ---- */
@@ -96,7 +82,7 @@ static void join_reads(const struct writer *w)
         struct step *step = &steps(w)[i];
         if (step->kind != STEP_READ)
             continue;
-        bool joins = step[1].kind <= STEP_BLOCK && w->first_edge[i + 1] == NO_EDGE;
+        bool joins = step[1].kind <= STEP_BLOCK && w->edges.first[i + 1] == NO_EDGE;
         alike = joins && step[1].value == step->value ? alike + 1 : 1;
         step->kind = alike >= LEAST_BLOCK ? STEP_BLOCK : STEP_READ;
         step->count = alike >= LEAST_BLOCK                 ? alike
@@ -124,6 +110,19 @@ static uint32_t add_bytes(const struct writer *w, struct byteset bytes)
     return symbol_sets_add(&w->table->sets, (struct symbols){.bytes = bytes});
 }
 
+static void write_landmarks(const struct writer *w)
+{
+    for (uint32_t i = 1; i < w->automaton->node_count; i++) {
+        struct step *jump = &steps(w)[i];
+        if (jump->kind != STEP_JUMP || jump[-1].kind != STEP_GREEDY_RUN)
+            continue;
+        struct landmark landmark;
+        bool found = landmark_find(w->automaton, w->table->byte_sets, jump[-1].next, &landmark);
+        jump->value = found ? add_bytes(w, landmark.bytes) : steps(w)[jump[-1].next].guard;
+        jump->count = found ? landmark.distance : 0;
+    }
+}
+
 static void write_pivot(const struct writer *w, struct head *head)
 {
     struct pivot pivot;
@@ -143,8 +142,7 @@ static void write_word(const struct writer *w, uint32_t word, struct masks *mask
     struct step *first = steps(w) + (size_t)word * WORD_BITS;
     uint32_t count = MIN(WORD_BITS, w->automaton->node_count - word * WORD_BITS);
     for (uint32_t i = 0; i < count; i++) {
-        bool entered = w->first_edge[word * WORD_BITS + i] != NO_EDGE;
-        masks->entered |= (uint32_t)(entered || first[i].kind == STEP_ASSERT) << i;
+        masks->entered |= (uint32_t)is_entered(w->automaton, &w->edges, word * WORD_BITS + i) << i;
         if (first[i].kind > STEP_LAZY_RUN)
             continue;
         masks->reading |= UINT32_C(1) << i;
@@ -152,23 +150,6 @@ static void write_word(const struct writer *w, uint32_t word, struct masks *mask
             if (first[k].kind <= STEP_LAZY_RUN && first[k].value == first[i].value)
                 first[i].peers |= UINT32_C(1) << k;
     }
-}
-
-static void write_sources(struct writer *w, uint32_t node)
-{
-    u32_vec *cells = &w->table->cells;
-    uint32_t first = (uint32_t)cells->count - w->first, word = UINT32_MAX;
-    for (uint32_t edge = w->first_edge[node]; edge != NO_EDGE; edge = w->next_edge[edge]) {
-        uint32_t source = edge / 2;
-        if (source / WORD_BITS != word) {
-            add_cells(w, 2);
-            vec_last(cells) = word = source / WORD_BITS;
-        }
-        cells->items[cells->count - 2] |= UINT32_C(1) << source % WORD_BITS;
-    }
-    /* The cell before the first of all lists is 0, and so is the last of each. */
-    steps(w)[node].sources = word == UINT32_MAX ? first - 1 : first;
-    add_cells(w, word != UINT32_MAX);
 }
 
 /* ---- The whole ---- */
@@ -194,12 +175,12 @@ static struct head write_body(struct writer *w)
     for (uint32_t node = 0; node < count; node++)
         steps(w)[node] = step_of(w, node);
     join_reads(w);
+    write_landmarks(w);
 
-    uint32_t masks = add_cells(w, words * CELLS_IN(masks) + 1);
+    uint32_t masks = add_cells(w, words * CELLS_IN(masks));
     for (uint32_t word = 0; word < words; word++)
         write_word(w, word, (struct masks *)&w->table->cells.items[w->first + masks] + word);
-    for (uint32_t node = 0; node < count; node++)
-        write_sources(w, node);
+    sources_write(w->table, w->first, automaton, &w->edges);
     uint32_t names = write_names(w);
     return (struct head){.shown = {FUSM_NO_WALKER, words, automaton->groups, names},
                          .masks = masks,
@@ -212,16 +193,15 @@ uint32_t capture_table_add(struct capture_table *table, const struct tagged *aut
 {
     assert(automaton->node_count >= TAGGED_FIXED_NODES);
     struct writer w = {table, automaton, (uint32_t)table->cells.count,
-                       .guards = guards_of(automaton, table->byte_sets)};
-    list_edges(&w);
+                       .guards = guards_of(automaton, table->byte_sets),
+                       .edges = back_edges_of(automaton)};
     struct head head = write_body(&w);
     if (automaton->hidden != TAGGED_NO_SET)
         head.hidden = symbol_sets_add(&table->sets, symbols_of(&w, automaton->hidden));
     write_pivot(&w, &head);
     *head_at(table, w.first) = head;
     free(w.guards);
-    free(w.first_edge);
-    free(w.next_edge);
+    back_edges_free(&w.edges);
     return w.first;
 }
 

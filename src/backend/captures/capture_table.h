@@ -1,5 +1,5 @@
 /* Tagged automata as the 32-bit cells that the generated code reads. An automaton is its head, a
- * step for each node, a pair of masks for each word of a set, and its sources. */
+ * step for each node, a pair of masks for each word of a set, lists of sources, and its names. */
 #ifndef FUSM_BACKEND_CAPTURES_CAPTURE_TABLE_H
 #define FUSM_BACKEND_CAPTURES_CAPTURE_TABLE_H
 
@@ -35,6 +35,8 @@ enum step_kind {
     /* Runs of at most `count` bytes, or of any number for 0. The first kind never gives any back,
      * since what follows cannot begin with one. */
     STEP_WHOLE_RUN,
+    /* The jump that ends this kind says where giving back may stop: `count` bytes before a symbol
+     * of set `value`. */
     STEP_GREEDY_RUN,
     STEP_LAZY_RUN,
     STEP_CHOICE, /* prefers `next` to `value` */
@@ -51,9 +53,14 @@ struct step {
     uint32_t kind, count, value, next;
     uint32_t guard; /* the set of symbols at which a path from here may lead to a match */
     uint32_t peers; /* the nodes in its word that read the same set */
-    /* The first cell, counted from the head, of the nodes that lead here without reading: pairs of
-     * a mask and its word, up to a mask of 0. */
+    /* If a sweep can have it pending: the first cell, counted from the head, of its sources. */
     uint32_t sources;
+};
+
+/* The nodes in one word that lead to some node without reading. A list of them ends in a 0. */
+struct sources {
+    uint32_t nodes, word;
+    uint32_t unfinished; /* those that assert something, or whose own sources the list lacks */
 };
 
 /* Of the nodes in one word. */

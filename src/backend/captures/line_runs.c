@@ -163,7 +163,8 @@ static void skip_vectors(const struct line_code *line, struct passage passage, i
         ir_while (ir, "vector", ir_lt(ir, ir_get(ir, at), limit))
             stop_or_go_on(line, at, stops_from(line, passage, ir_get(ir, at)));
         ir_set(ir, at, ir_min(ir, ir_get(ir, at), limit));
-        ir_break_if(ir, stops_are_sure(line, passage) ? ir_true(ir) : ir_eq(ir, ir_get(ir, at), limit));
+        ir_break_if(ir,
+                    stops_are_sure(line, passage) ? ir_true(ir) : ir_eq(ir, ir_get(ir, at), limit));
         break_unless_passes(line, passage, ir_get(ir, at));
         ir_advance(ir, at, ir_size(ir, 1));
     }

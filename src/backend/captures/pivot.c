@@ -6,7 +6,7 @@
 #include "backend/analysis/frequency.h"
 
 enum {
-    MAX_DISTANCE = 7
+    MOST_STEPS = 8 /* to a landmark */
 };
 
 #define USUAL_LINE 100.0 /* bytes; and a line that is searched is likely to hold a pivot */
@@ -73,29 +73,37 @@ static void explore(struct search *s, uint32_t node)
     }
 }
 
-/* Pairs a node that reads with the rarest of those that surely follow. Returns how often that
- * pivot is expected at a byte of text. */
-static double pivot_at(const struct search *s, uint32_t node, struct pivot *pivot)
+bool landmark_find(const struct tagged *automaton, const struct map *byte_sets, uint32_t node,
+                   struct landmark *landmark)
 {
-    const struct tagged_node *nodes = s->automaton->nodes;
-    *pivot = (struct pivot){bytes_at(s, node), bytes_at(s, node), 0, s->before};
+    const struct tagged_node *nodes = automaton->nodes;
     double rarest = 1;
-    uint32_t distance = 1;
-    for (node++; distance <= MAX_DISTANCE; node = nodes[node].next) {
+    for (uint32_t i = 0, distance = 0; i < MOST_STEPS; i++, node = nodes[node].next) {
         if (nodes[node].kind == TAGGED_SAVE || nodes[node].kind == TAGGED_JUMP)
             continue;
         if (nodes[node].kind != TAGGED_READ)
             break;
-        struct byteset bytes = bytes_at(s, node);
-        double frequency = frequency_in_context(&bytes);
-        if (frequency < rarest) {
-            rarest = frequency;
-            pivot->second = bytes;
-            pivot->distance = distance;
-        }
+        struct byteset bytes = tagged_set(byte_sets, nodes[node].value);
+        double frequency = frequency_of(&bytes);
+        if (frequency < rarest)
+            *landmark = (struct landmark){bytes, distance};
+        rarest = MIN(rarest, frequency);
         distance++;
     }
-    return frequency_of(&pivot->first) * rarest;
+    return rarest < 1;
+}
+
+/* Pairs a node that reads with the landmark after it. Returns how often that pivot is expected at a
+ * byte of text. */
+static double pivot_at(const struct search *s, uint32_t node, struct pivot *pivot)
+{
+    struct landmark landmark;
+    *pivot = (struct pivot){bytes_at(s, node), bytes_at(s, node), 0, s->before};
+    if (!landmark_find(s->automaton, s->byte_sets, node + 1, &landmark))
+        return frequency_of(&pivot->first);
+    pivot->second = landmark.bytes;
+    pivot->distance = landmark.distance + 1;
+    return frequency_of(&pivot->first) * frequency_in_context(&pivot->second);
 }
 
 bool pivot_find(const struct tagged *automaton, const struct map *byte_sets,

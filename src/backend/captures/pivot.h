@@ -12,6 +12,16 @@ struct pivot {
     struct byteset before; /* what a match may hold before the first */
 };
 
+/* The rarest of the first few bytes that every path from a node reads. */
+struct landmark {
+    struct byteset bytes;
+    uint32_t distance; /* from the node's position */
+};
+
+/* Returns false if there is none. */
+bool landmark_find(const struct tagged *automaton, const struct map *byte_sets, uint32_t node,
+                   struct landmark *landmark);
+
 /* `starts` are the bytes that a match may start with. Returns false if no pivot is better. */
 bool pivot_find(const struct tagged *automaton, const struct map *byte_sets,
                 const struct byteset *starts, struct pivot *pivot);

@@ -9,7 +9,8 @@
 /* A pass at one position. Words of sets are widened to sizes while they are worked on. */
 struct pass {
     struct line_code line;
-    ir_value words, at, symbol;
+    ir_value words, masks, hidden; /* from the head */
+    ir_value at, symbol;
     ir_value pending; /* the set of nodes whose edges are still to be taken */
     ir_value cursor;  /* a variable: the word of it to look at next */
 };
@@ -67,19 +68,24 @@ static ir_value take_pending(const struct pass *p, ir_value word)
 
 static ir_value is_hidden(const struct pass *p, ir_value symbol)
 {
-    return line_in_set(&p->line, HEAD(&p->line, hidden), symbol);
+    return line_in_set(&p->line, p->hidden, symbol);
+}
+
+static struct pass pass_new(struct line_code line, ir_value pending)
+{
+    struct pass p = {.line = line, .pending = pending};
+    p.words = HEAD(&line, shown.words);
+    p.masks = HEAD(&line, masks);
+    p.hidden = HEAD(&line, hidden);
+    p.cursor = ir_variable(line.ir, "cursor", p.words);
+    return p;
 }
 
 /* ---- Backwards ---- */
 
-#define MASK(p, word, member) mask_at((p), (word), CELL_OF(masks, member), #member)
-
-static ir_value mask_at(const struct pass *p, ir_value word, size_t cell, const char *name)
-{
-    struct ir *ir = p->line.ir;
-    ir_value place = ir_addk(ir, ir_mulk(ir, word, CELLS_IN(masks)), cell);
-    return line_cell(&p->line, ir_add(ir, HEAD(&p->line, masks), place), name);
-}
+/* A member of the struct that starts at a cell. */
+#define MEMBER(p, cell, type, member)                                                              \
+    line_cell(&(p)->line, ir_addk((p)->line.ir, (cell), CELL_OF(type, member)), #member)
 
 /* Those among some reading nodes of a word that take the symbol. */
 static ir_value takers(const struct pass *p, ir_value word, ir_value nodes)
@@ -105,10 +111,11 @@ static void read_backwards(const struct pass *p, ir_value after, ir_value live)
     ir_for (ir, i, ir_size(ir, 0), p->words, 1) {
         ir_value word = ir_sub(ir, ir_subk(ir, p->words, 1), i), old = word_at(ir, after, word);
         ir_value shifted = ir_or(ir, ir_shrk(ir, old, 1), ir_get(ir, carry));
-        ir_value bits = takers(p, word, ir_and(ir, shifted, MASK(p, word, reading)));
+        ir_value masks = ir_add(ir, p->masks, ir_mulk(ir, word, CELLS_IN(masks)));
+        ir_value bits = takers(p, word, ir_and(ir, shifted, MEMBER(p, masks, masks, reading)));
         ir_set(ir, carry, ir_shlk(ir, old, WORD_BITS - 1));
         set_word(ir, live, word, bits);
-        set_word(ir, p->pending, word, ir_and(ir, bits, MASK(p, word, entered)));
+        set_word(ir, p->pending, word, ir_and(ir, bits, MEMBER(p, masks, masks, entered)));
     }
     add_bits(ir, live, ir_size(ir, 0), ir_size(ir, 1u << TAGGED_MATCH));
     add_bits(ir, p->pending, ir_size(ir, 0), ir_size(ir, 1u << TAGGED_MATCH));
@@ -131,15 +138,18 @@ static void add_sources(const struct pass *p, ir_value node, ir_value live)
     struct ir *ir = p->line.ir;
     ir_value cell = ir_variable(ir, "cell", STEP(&p->line, node, sources));
     ir_while (ir, "sources", ir_true(ir)) {
-        ir_value sources = line_cell(&p->line, ir_get(ir, cell), "sources");
+        ir_value sources = MEMBER(p, ir_get(ir, cell), sources, nodes);
         ir_break_if(ir, ir_eqk(ir, sources, 0));
-        ir_value word = line_cell(&p->line, ir_addk(ir, ir_get(ir, cell), 1), "word");
+        ir_value word = MEMBER(p, ir_get(ir, cell), sources, word);
         ir_value fresh = ir_and(ir, sources, ir_not(ir, word_at(ir, live, word)));
+        ir_value unfinished = ir_and(ir, fresh, MEMBER(p, ir_get(ir, cell), sources, unfinished));
         add_bits(ir, live, word, fresh);
-        add_bits(ir, p->pending, word, ir_and(ir, fresh, MASK(p, word, entered)));
-        ir_value cursor = ir_get(ir, p->cursor);
-        ir_set(ir, p->cursor, ir_select(ir, ir_lt(ir, cursor, word), word, cursor));
-        ir_advance(ir, cell, ir_size(ir, 2));
+        ir_if (ir, "unfinished", ir_nek(ir, unfinished, 0)) {
+            ir_value cursor = ir_get(ir, p->cursor);
+            add_bits(ir, p->pending, word, unfinished);
+            ir_set(ir, p->cursor, ir_select(ir, ir_lt(ir, cursor, word), word, cursor));
+        }
+        ir_advance(ir, cell, ir_size(ir, CELLS_IN(sources)));
     }
 }
 
@@ -185,8 +195,7 @@ ir_value sweep_emit(struct line_code line)
         line_function(&line, "capture.sweep", ir->i32, parameters, COUNT_OF(parameters));
     ir_value to = ir_argument(ir, 4), set = ir_variable(ir, "live", ir_argument(ir, 5));
     ir_value back = ir_sub(ir, ir_size(ir, 0), ir_argument(ir, 6));
-    struct pass p = {line, HEAD(&line, shown.words), .pending = ir_argument(ir, 7),
-                     .cursor = ir_variable(ir, "cursor", to)};
+    struct pass p = pass_new(line, ir_argument(ir, 7));
     ir_for (ir, done, ir_size(ir, 0), ir_sub(ir, to, ir_argument(ir, 3)), 1) {
         p.at = ir_sub(ir, ir_subk(ir, to, 1), done);
         p.symbol = line_symbol(&line, p.at);
@@ -307,12 +316,12 @@ ir_value follow_emit(struct line_code line)
                                               {ir->ptr, "groups"}};
     ir_value function =
         line_function(&line, "capture.follow", ir->size, parameters, COUNT_OF(parameters));
-    ir_value from = ir_argument(ir, 3), sets = ir_argument(ir, 6), words = HEAD(&line, shown.words);
-    struct follower f = {{line, words, .pending = sets, .cursor = ir_variable(ir, "cursor", from)},
-                         .seen = ir_at(ir, ir->i32, sets, words),
-                         .coming = ir_at(ir, ir->i32, sets, ir_mulk(ir, words, 2)),
-                         .slots = ir_argument(ir, 7),
-                         .longest = ir_nek(ir, HEAD(&line, longest), 0)};
+    ir_value from = ir_argument(ir, 3);
+    struct follower f = {pass_new(line, ir_argument(ir, 6)), .slots = ir_argument(ir, 7)};
+    ir_value words = f.pass.words;
+    f.seen = ir_at(ir, ir->i32, f.pass.pending, words);
+    f.coming = ir_at(ir, ir->i32, f.seen, words);
+    f.longest = ir_nek(ir, HEAD(&line, longest), 0);
     ir_for (ir, at, from, ir_argument(ir, 4), 1) {
         f.pass.at = at;
         f.pass.symbol = line_symbol(&line, at);

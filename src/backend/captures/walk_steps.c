@@ -132,14 +132,27 @@ static ir_value each_try(struct walker *w, ir_value bound)
     return ir_get(ir, variable);
 }
 
+/* The last position, from the walk's own down to `lowest`, that the run's landmark allows. */
+static ir_value give_back(struct walker *w, ir_value lowest)
+{
+    struct ir *ir = w->line.ir;
+    const struct line_code *line = &w->line;
+    ir_value count = OPERAND(w, count);
+    ir_value nodes = ir_select(ir, ir_eqk(ir, count, 0), ir_size(ir, 1), count);
+    ir_value jump = ir_add(ir, walker_node(w), nodes), distance = STEP(line, jump, count);
+    ir_value from = ir_min(ir, ir_add(ir, ir_get(ir, w->at), distance), line->size);
+    ir_value mark =
+        line_skip_back(line, from, ir_add(ir, lowest, distance), STEP(line, jump, value));
+    return ir_add(ir, lowest, ir_excess(ir, mark, ir_add(ir, lowest, distance)));
+}
+
 static void step_greedy_run(struct walker *w)
 {
     struct ir *ir = w->line.ir;
     ir_value lowest = ir_get(ir, w->at);
     skip(w, run_limit(w), NULL);
     lowest = each_try(w, lowest);
-    ir_value guard = STEP(&w->line, OPERAND(w, next), guard);
-    ir_value end = line_skip_back(&w->line, ir_get(ir, w->at), lowest, guard);
+    ir_value end = give_back(w, lowest);
     walker_rewind(w, end);
     ir_if (ir, "shorter", ir_lt(ir, lowest, end))
         walker_push(w, ir_subk(ir, end, 1), lowest);

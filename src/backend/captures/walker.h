@@ -11,7 +11,7 @@ struct walker {
     ir_value slots, stack;
     /* Variables. */
     ir_value at, start, fuel;
-    ir_value top, lost; /* the ways back that are left, and how many of those were overwritten */
+    ir_value top, lost;  /* the ways back that are left, and how many of those were overwritten */
     ir_value node;       /* where the shared walk is */
     ir_value stale;      /* a group may have been set by a path that failed */
     ir_value past_pivot; /* the first start that needs a later pivot than the last one found */
