@@ -1,10 +1,6 @@
 /* What PCRE2 has no word for, by example; and the C interface. */
 #include "captures/harness.h"
 
-#include "frontend/captures.h"
-#include "frontend/regex.h"
-#include "frontend/resolve.h"
-
 struct example {
     const char *expression, *line, *matches;
 };
@@ -118,32 +114,6 @@ static void the_interface_checks_its_arguments(void **state)
 
 /* ---- Searches ---- */
 
-/* Returns its names, each after a space. */
-static struct text add_search(struct spec *spec, const char *regex, enum search_kind kind)
-{
-    struct messages messages = {.diag = &(struct diag){0}};
-    struct syntax syntax = {.messages = &messages};
-    struct source source = {"regex", regex, (uint32_t)strlen(regex)};
-    struct declaration let = {.kind = DECLARE_LET, .name = "search"};
-    let.expr = regex_parse(&syntax, (struct place){&source, 0, source.size}, NOWHERE);
-    vec_push(&syntax.declarations, let);
-    resolve(&syntax);
-
-    struct builder builder =
-        builder_new(&syntax, &(struct loader){.spec = spec}, &(struct spec_options){0});
-    uint32_t number = 0;
-    assert_true(build_search(&builder, &let, let.expr, kind, &number));
-    assert_int_equal(number, spec->searches.count - 1);
-    struct text listed = text_of("");
-    string_vec names = expr_group_names(let.expr);
-    vec_each (name, &names)
-        text_printf(&listed, " %s", *name);
-    vec_free(&names);
-    lowering_free(&builder.lowering);
-    syntax_free(&syntax);
-    return listed;
-}
-
 /* With and without scratch. */
 static struct text search_in(const fusm_matcher *m, size_t search, const char *line, size_t size)
 {
@@ -180,19 +150,14 @@ static void searches_give_named_groups(void **state)
         {SEARCH_WHOLE, "", {"a*", "", "(0,0)"}},
     };
     struct subject subject;
-    struct compilation *compilation = &subject.compilation;
     subject_compile(&subject, "one.txt", "a", (struct spec_options){0}, NULL);
     for (size_t i = 0; i < COUNT_OF(searches); i++) {
         struct text names =
-            add_search(&compilation->spec, searches[i].example.expression, searches[i].kind);
+            add_search(&subject.compilation.spec, searches[i].example.expression, searches[i].kind);
         assert_string_equal(names.bytes, searches[i].names);
         text_free(&names);
     }
-    struct diag diag = {0};
-    backend_jit_free(compilation->jit);
-    compilation->jit = backend_jit(
-        backend_plan(&compilation->spec, &compilation->fusion, compilation->goal, &diag), &diag);
-    subject_adopt(&subject);
+    subject_emit_again(&subject);
     for (size_t i = 0; i < COUNT_OF(searches); i++) {
         const struct example *example = &searches[i].example;
         struct text line = text_of(example->line);

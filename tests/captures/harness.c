@@ -2,6 +2,8 @@
 #include "captures/harness.h"
 
 #include "backend/fenced.h"
+#include "frontend/regex.h"
+#include "frontend/resolve.h"
 
 enum {
     MOST_WALKERS = 64,
@@ -14,7 +16,7 @@ static int give_up(const struct fusm_tagged *automaton, const uint8_t *line, siz
     return FUSM_WALK_GAVE_UP;
 }
 
-void subject_adopt(struct subject *subject)
+static void adopt_jit(struct subject *subject)
 {
     static fusm_walk_code *quitters[MOST_WALKERS];
     for (size_t i = 0; i < MOST_WALKERS; i++)
@@ -49,7 +51,43 @@ void subject_compile(struct subject *subject, const char *name, const char *text
     if (!compiled)
         fail_msg("%s", said);
     free(said);
-    subject_adopt(subject);
+    adopt_jit(subject);
+}
+
+struct text add_search(struct spec *spec, const char *regex, enum search_kind kind)
+{
+    struct messages messages = {.diag = &(struct diag){0}};
+    struct syntax syntax = {.messages = &messages};
+    struct source source = {"regex", regex, (uint32_t)strlen(regex)};
+    struct declaration let = {.kind = DECLARE_LET, .name = "search"};
+    let.expr = regex_parse(&syntax, (struct place){&source, 0, source.size}, NOWHERE);
+    vec_push(&syntax.declarations, let);
+    resolve(&syntax);
+
+    struct builder builder =
+        builder_new(&syntax, &(struct loader){.spec = spec}, &(struct spec_options){0});
+    uint32_t number = 0;
+    assert_true(build_search(&builder, &let, let.expr, kind, &number));
+    assert_int_equal(number, spec->searches.count - 1);
+    struct text listed = text_of("");
+    string_vec names = expr_group_names(let.expr);
+    vec_each (name, &names)
+        text_printf(&listed, " %s", *name);
+    vec_free(&names);
+    lowering_free(&builder.lowering);
+    syntax_free(&syntax);
+    return listed;
+}
+
+void subject_emit_again(struct subject *subject)
+{
+    struct compilation *compilation = &subject->compilation;
+    struct diag diag = {0};
+    backend_jit_free(compilation->jit);
+    compilation->jit = backend_jit(
+        backend_plan(&compilation->spec, &compilation->fusion, compilation->goal, &diag), &diag);
+    assert_non_null(compilation->jit);
+    adopt_jit(subject);
 }
 
 void subject_free(struct subject *subject)

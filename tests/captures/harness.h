@@ -5,6 +5,7 @@
 
 #include "cli/compile.h"
 #include "common/testing.h"
+#include "frontend/captures.h"
 
 #include <fusm_captures.h>
 #include <string.h>
@@ -23,8 +24,10 @@ struct subject {
  * null. The subject must not move. */
 void subject_compile(struct subject *subject, const char *name, const char *text,
                      struct spec_options options, const char *cpu);
-/* Gives it the matcher that its compilation's JIT has now. */
-void subject_adopt(struct subject *subject);
+/* Appends a search to a spec. Returns the names of its groups, each after a space. */
+struct text add_search(struct spec *spec, const char *regex, enum search_kind kind);
+/* After a change to the subject's spec. */
+void subject_emit_again(struct subject *subject);
 void subject_free(struct subject *subject);
 
 void append_match(struct text *out, const fusm_span *groups, size_t count);

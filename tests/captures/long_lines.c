@@ -12,13 +12,15 @@ static struct text random_line(struct random *random, const char *alphabet, size
     return line;
 }
 
-/* The count makes a set so large that a line is cut into parts of parts. */
+/* The count makes a set so large that a line is cut into parts of parts. The last two regexes
+ * leave more ways back than a walk keeps, and the very last needs them all. */
 static void parts_agree_with_pcre2(void **state)
 {
     (void)state;
     static const char *const regexes[] = {
-        "(a+)(b+?)c|z{0,2000}!", "(?:(a)|(b)|c| )+?(=)", "\\b(\\w{1,5}) (.{2,30}?)ab\\b",
-        "^([^=]*)=(.*)a$",       "(?:(\\w+) )*=",
+        "(a+)(b+?)c|z{0,2000}!",  "(?:(a)|(b)|c| )+?(=)", "\\b(\\w{1,5}) (.{2,30}?)ab\\b",
+        "^([^=]*)=(.*)a$",        "(?:(\\w+) )*=",        "^(?:(a)|([^a]))*.a",
+        "^(?:(a)|([^a]))*^.|(=)",
     };
     struct text list = {0};
     for (size_t i = 0; i < COUNT_OF(regexes); i++)
@@ -110,7 +112,7 @@ static void a_hostile_line_takes_linear_work(void **state)
 {
     (void)state;
     check_work("(a+)+b", CAPTURES, captures_in, 0);
-    check_work("(a|aa)*$", CAPTURES, captures_in, 1);
+    check_work("(a|aa)*b|(a|aa)*$", CAPTURES, captures_in, 1);
     check_work("(a.*b)|(a)", CAPTURES, captures_in, HUGE_LINE);
     check_work("(.*)(.*)(.*)b|aa", CAPTURES, captures_in, HUGE_LINE / 2);
     check_work(

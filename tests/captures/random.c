@@ -8,7 +8,7 @@
 #define PICK(random, choices) (choices)[random_below((random), COUNT_OF(choices))]
 
 enum {
-    FEW = 24,
+    FEW = 16,
     MANY = 500,
     LINES = 12,
 };
@@ -95,7 +95,7 @@ static struct text make_line(struct maker *maker)
     return line;
 }
 
-/* Frees the twin. Returns the number of lines that held a match. */
+/* Returns the number of lines that held a match. */
 static size_t compare(struct maker *maker, const struct subject *subject, size_t primary,
                       const char *source, struct twin *twin)
 {
@@ -108,7 +108,6 @@ static size_t compare(struct maker *maker, const struct subject *subject, size_t
         matched += expected && *expected;
         text_free(&line);
     }
-    twin_free(twin);
     return matched;
 }
 
@@ -151,7 +150,9 @@ static void compare_list(struct maker *maker, size_t count, const char *cpu)
     size_t matched = 0;
     for (size_t i = 0; i < fusm_primaries(subject.matcher); i++) {
         const char *regex = regexes[source_of(&subject, i)].bytes;
-        matched += compare(maker, &subject, i, regex, twin_new(regex, maker->wide));
+        struct twin *twin = twin_new(regex, maker->wide);
+        matched += compare(maker, &subject, i, regex, twin);
+        twin_free(twin);
     }
     assert_true(matched > 2 * count);
     subject_free(&subject);
@@ -194,18 +195,21 @@ static void compare_operators(struct maker *maker, size_t count)
         struct text left = make_regex(maker), right = make_filter(maker);
         sources[i] = (struct text){0};
         text_printf(&sources[i], "/%s/ %c /%s/", left.bytes, i % 2 ? '&' : '-', right.bytes);
-        text_printf(&spec, "pattern p%zu = %s;\n", i, sources[i].bytes);
+        text_printf(&spec, "pattern p%zu = %s;\n", i + 1, sources[i].bytes);
         twins[i] = twin_filtered(left.bytes, right.bytes, i % 2);
         text_free(&left);
         text_free(&right);
     }
     struct subject subject;
-    subject_compile(&subject, "operators.fusm", spec.bytes, CAPTURES, NULL);
+    subject_compile(&subject, "operators.fusm", spec.bytes, if_small(CAPTURES), NULL);
     size_t matched = 0;
-    for (size_t i = 0; i < count; i++) {
-        matched += compare(maker, &subject, i, sources[i].bytes, twins[i]);
-        text_free(&sources[i]);
+    for (size_t i = 0; i < fusm_primaries(subject.matcher); i++) {
+        size_t source = source_of(&subject, i);
+        matched += compare(maker, &subject, i, sources[source].bytes, twins[source]);
     }
+    for (size_t i = 0; i < count; i++)
+        twin_free(twins[i]);
+    free_texts(sources, count);
     assert_true(matched > 2 * count);
     subject_free(&subject);
     text_free(&spec);

@@ -1,4 +1,4 @@
-/* PCRE2's optimisations are off, since some of them have changed what it matches. */
+/* Each match is sought from the end of the last, and must not be empty. */
 #include "captures/twin.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
@@ -17,19 +17,32 @@ struct twin {
     struct text found;
 };
 
-struct twin *twin_new(const char *regex, bool utf8)
+static struct twin *twin_with(const char *regex, uint32_t options)
 {
     int error = 0;
     size_t at = 0;
     struct twin *twin = NEW(struct twin, 1);
     twin->code = pcre2_compile((PCRE2_SPTR)regex, PCRE2_ZERO_TERMINATED,
-                               PCRE2_NO_AUTO_POSSESS | PCRE2_NO_START_OPTIMIZE |
-                                   PCRE2_NO_DOTSTAR_ANCHOR | (utf8 ? PCRE2_UTF : 0),
-                               &error, &at, NULL);
+                               options | PCRE2_DOLLAR_ENDONLY, &error, &at, NULL);
     if (!twin->code)
         fail_msg("PCRE2 refuses %s", regex);
     twin->data = pcre2_match_data_create_from_pattern(twin->code, NULL);
     twin->context = pcre2_match_context_create(NULL);
+    return twin;
+}
+
+/* Its optimisations are off, since some of them have changed what it matches. */
+struct twin *twin_new(const char *regex, bool utf8)
+{
+    return twin_with(regex, PCRE2_NO_AUTO_POSSESS | PCRE2_NO_START_OPTIMIZE |
+                                PCRE2_NO_DOTSTAR_ANCHOR | (utf8 ? PCRE2_UTF : 0));
+}
+
+/* Where there is no JIT, the interpreter serves. */
+struct twin *twin_jit(const char *regex)
+{
+    struct twin *twin = twin_with(regex, 0);
+    pcre2_jit_compile(twin->code, PCRE2_JIT_COMPLETE);
     return twin;
 }
 
@@ -67,17 +80,32 @@ void twin_free(struct twin *twin)
     }
 }
 
-const char *twin_captures(struct twin *twin, struct text line)
+static const char *find_all(struct twin *twin, struct text line, bool longest)
 {
+    static int workspace[1 << 18];
     const fusm_span *groups = (const fusm_span *)pcre2_get_ovector_pointer(twin->data);
+    const uint32_t options = PCRE2_NOTEMPTY | PCRE2_NO_UTF_CHECK;
+    PCRE2_SPTR bytes = (PCRE2_SPTR)line.bytes;
     pcre2_set_match_limit(twin->context, (uint32_t)MIN((line.size + 10) * STEPS_PER_BYTE, 1 << 30));
     twin->found.size = 0;
     text_puts(&twin->found, "");
     for (size_t from = 0;; from = groups[0].end) {
-        int status = pcre2_match(twin->code, (PCRE2_SPTR)line.bytes, line.size, from,
-                                 PCRE2_NOTEMPTY | PCRE2_NO_UTF_CHECK, twin->data, twin->context);
+        int status = longest ? pcre2_dfa_match(twin->code, bytes, line.size, from, options,
+                                               twin->data, NULL, workspace, COUNT_OF(workspace))
+                             : pcre2_match(twin->code, bytes, line.size, from, options, twin->data,
+                                           twin->context);
         if (status < 0)
             return status == PCRE2_ERROR_NOMATCH ? twin->found.bytes : NULL;
-        append_match(&twin->found, groups, pcre2_get_ovector_count(twin->data));
+        append_match(&twin->found, groups, longest ? 1 : pcre2_get_ovector_count(twin->data));
     }
+}
+
+const char *twin_captures(struct twin *twin, struct text line)
+{
+    return find_all(twin, line, false);
+}
+
+const char *twin_spans(struct twin *twin, struct text line)
+{
+    return find_all(twin, line, true);
 }
