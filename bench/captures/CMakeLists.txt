@@ -1,0 +1,5 @@
+if(NOT TARGET fusm)
+    return()
+endif()
+pkg_check_modules(PCRE2 REQUIRED IMPORTED_TARGET libpcre2-8)
+fusm_benchmark(captures SOURCES main.c engines.c LIBRARIES fusm_cli PkgConfig::PCRE2)
