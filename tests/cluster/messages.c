@@ -67,13 +67,12 @@ static enum worker_result give(struct worker *worker, struct message order)
     return result;
 }
 
-static void a_worker_answers_or_rejects_any_order(void **state)
+static void give_any_orders(const char *spec)
 {
     static const enum message_kind kinds[] = {ORDER_REWIND, ORDER_BATCH, ORDER_SHOW, ORDER_RESTORE};
-    (void)state;
     struct job_build build;
     struct job job;
-    job_init(&job, simulation_compile(&build, "keyed.fusm", false).matcher,
+    job_init(&job, simulation_compile(&build, spec, false).matcher,
              (struct job_terms){.run = 1, .partitions = 1, .max_keys = KEYS_DEFAULT_LIMIT});
     unsigned replies[MESSAGE_KINDS] = {0}, rounds = 20000;
     struct worker *worker =
@@ -99,6 +98,15 @@ static void a_worker_answers_or_rejects_any_order(void **state)
     worker_free(worker);
     job_free(&job);
     job_build_free(&build);
+}
+
+static void a_worker_answers_or_rejects_any_order(void **state)
+{
+    static const char timed[] = "event e; pattern a = e, count 2; pattern b = e, idle 1s;";
+    (void)state;
+    write_scratch("timed.fusm", timed, sizeof timed - 1);
+    give_any_orders("keyed.fusm");
+    give_any_orders("timed.fusm");
 }
 
 static void a_bundle_that_is_cut_short_builds_nothing(void **state)

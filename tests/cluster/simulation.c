@@ -38,6 +38,8 @@ struct network {
     struct random random;
     VEC(struct node *) nodes;
     unsigned mishaps, forgeries, turns, idle_turns;
+    struct cursor unread; /* of an input that trickles */
+    int pipe[2];
 };
 
 static bool one_in(struct network *network, uint32_t odds)
@@ -174,6 +176,15 @@ static void move_messages(struct network *network, struct node *node,
     text_free(&message);
 }
 
+static void trickle(struct network *network)
+{
+    size_t size = MIN(network->unread.left, network->simulation->trickle);
+    if (size > 0)
+        assert_int_equal(write(network->pipe[1], cursor_bytes(&network->unread, size), size), size);
+    else
+        close(network->pipe[1]);
+}
+
 static bool wait_for_news(struct transport *transport, const struct listener *listener, int input,
                           int timeout_ms, bool *readable)
 {
@@ -181,6 +192,8 @@ static bool wait_for_news(struct transport *transport, const struct listener *li
     struct simulation *simulation = network->simulation;
     (void)timeout_ms;
     *readable = input >= 0;
+    if (*readable && simulation->trickle > 0)
+        trickle(network);
     vec_each (node, &network->nodes) {
         move_messages(network, *node, listener);
         if (simulation->crashed < simulation->crashes && one_in(network, 60))
@@ -253,8 +266,19 @@ void simulate(struct simulation *simulation, const struct job_build *build, cons
                                 .max_keys = KEYS_DEFAULT_LIMIT});
     int output = open(write_scratch("rows", "", 0), O_WRONLY);
     struct diag diag = {.stream = fopen(scratch_path("said"), "w")};
-    simulation->result =
-        agent_run(&job, &options, scratch_path(input), output, open_network, &network, &diag);
+    struct text bytes = {0}, path = {0};
+    if (simulation->trickle > 0) {
+        bytes = read_file(scratch_path(input));
+        network.unread = cursor_of(&bytes);
+        assert_int_equal(pipe(network.pipe), 0);
+        text_printf(&path, "/dev/fd/%d", network.pipe[0]);
+    }
+    simulation->result = agent_run(&job, &options, path.bytes ? path.bytes : scratch_path(input),
+                                   output, open_network, &network, &diag);
+    if (simulation->trickle > 0)
+        close(network.pipe[0]);
+    text_free(&bytes);
+    text_free(&path);
     close(output);
     fclose(diag.stream);
     simulation->rows = read_file(scratch_path("rows"));

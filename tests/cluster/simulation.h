@@ -16,6 +16,7 @@ struct simulation {
     unsigned first_hire; /* the turn before which there are no workers */
     unsigned crashes;    /* at random moments, of no more than f workers of a partition at once */
     unsigned mishaps;    /* messages that are dropped, repeated late or damaged */
+    size_t trickle;      /* if not 0, the input comes through a pipe, so many bytes at a time */
     forger *forge;       /* may be null */
     unsigned forgeries;  /* the most that it may make */
 

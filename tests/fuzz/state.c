@@ -18,37 +18,39 @@ enum {
 static const char *const specs[] = {
     "faults 2; copies 1; pattern a = /abc/; pattern b = /b+c/; pattern c = /^(00)*/ over /0/;",
     "key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
+    "time auto; by k; event x = /x(?<k>.)(?<v>.)/; pattern a = x x, within 1m, throttle 1h; "
+    "pattern b = x, count 3, distinct 2 v, within 1m, idle 1s, by v;",
 };
 
 /* They live as long as the program: a stream is too large to make for each input. */
 static struct subject {
+    struct spec spec;
     struct backend_jit *jit;
     struct diag diag;
     struct guard guard;
     struct stream stream;
 } subjects[COUNT_OF(specs)];
 
-static struct backend_jit *compile(const char *text)
+static struct backend_jit *compile(const char *text, struct spec *spec)
 {
     struct spec_file file = {"state.fusm", text, strlen(text)};
     struct spec_source source = {.paths = {&file.path, 1, 1}, .files = &file, .file_count = 1};
     struct diag diag = {.stream = stderr};
-    struct spec spec;
-    REQUIRE(spec_load(&spec, &source, &(struct spec_options){0}, &diag));
+    REQUIRE(spec_load(spec, &source, &(struct spec_options){0}, &diag));
     const struct dfsm *machines[3];
     const char *names[3];
-    for (size_t i = 0; i < spec.primaries.count; i++) {
-        machines[i] = &spec.primaries.items[i].machine;
-        names[i] = spec.primaries.items[i].name;
+    for (size_t i = 0; i < spec->primaries.count; i++) {
+        machines[i] = &spec->primaries.items[i].machine;
+        names[i] = spec->primaries.items[i].name;
     }
     struct fusion fusion;
-    struct fusion_options options = {.faults = spec.faults, .copies = spec.copies};
-    REQUIRE(fusion_build(&fusion, machines, names, spec.primaries.count, &options, &diag));
+    struct fusion_options options = {
+        .faults = spec->faults, .copies = spec->copies, .by_parity = schema_is_timed(spec->schema)};
+    REQUIRE(fusion_build(&fusion, machines, names, spec->primaries.count, &options, &diag));
     struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
-    struct backend_jit *jit = backend_jit(backend_plan(&spec, &fusion, goal, &diag), &diag);
+    struct backend_jit *jit = backend_jit(backend_plan(spec, &fusion, goal, &diag), &diag);
     REQUIRE(jit);
     fusion_free(&fusion);
-    spec_free(&spec);
     return jit;
 }
 
@@ -127,10 +129,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (size_t i = 0; i < COUNT_OF(specs); i++) {
         struct subject *subject = &subjects[i];
         if (!subject->jit) {
-            subject->jit = compile(specs[i]);
+            subject->jit = compile(specs[i], &subject->spec);
             subject->guard = (struct guard){.matcher = backend_jit_matcher(subject->jit),
                                             .diag = &subject->diag};
-            stream_init(&subject->stream, &subject->guard, NULL, MOST_KEYS);
+            stream_init(&subject->stream, &subject->guard, subject->spec.schema, MOST_KEYS);
         }
         const fusm_matcher *matcher = subject->guard.matcher;
         load_record(matcher, data, size);
