@@ -151,7 +151,9 @@ static inline int search_line(struct search *search, void *room, size_t room_siz
 static int search_on_stack(struct search *search)
 {
     size_t size = fusm_room_for(search->automaton->words, FUSM_STACK_SETS);
-    return search_line(search, __builtin_alloca(size), size);
+    int stopped = search_line(search, __builtin_alloca(size), size);
+    search->sets = NULL;
+    return stopped;
 }
 
 /* The scratch holds the room, and then the groups. */

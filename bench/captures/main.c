@@ -162,7 +162,7 @@ static void run_uap(void)
     struct text rules = load_lines(path, 1);
     struct text text = load_lines(bench_shared_path("rules/uap.input"), 1);
     string_vec regexes = {0};
-    for (char *rest = rules.bytes; *rest && !(options.quick && regexes.count == 100);)
+    for (char *rest = rules.bytes; rest && *rest && !(options.quick && regexes.count == 100);)
         vec_push(&regexes, strsep(&rest, "\n"));
     report(&(struct contest){"uap", regexes, text, ours_feed_first, TARGET_ON_UAP});
     vec_free(&regexes);

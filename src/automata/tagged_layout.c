@@ -45,6 +45,7 @@ static void renumber(struct layout *l)
         node->next = node->kind == TAGGED_READ ? i + 1 : l->place[node->next];
         if (node->kind == TAGGED_CHOICE)
             node->other = l->place[node->other];
+        assert(node->kind >= TAGGED_ACCEPT || node->next != TAGGED_START);
     }
 }
 

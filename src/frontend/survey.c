@@ -72,8 +72,10 @@ struct traits survey_traits(struct survey *survey, const struct expr *expr)
 /* A part that has been seen before gets a copy of the names that it gave then. */
 string_vec survey_names(struct survey *survey, const struct expr *expr)
 {
-    assert(survey_traits(survey, expr).groups <= MAX_GROUPS);
+    uint32_t groups = survey_traits(survey, expr).groups;
+    assert(groups <= MAX_GROUPS);
     string_vec names = {0};
+    vec_reserve(&names, groups);
     expr_vec stack = {0};
     uint32_t *seen_at = NEW(uint32_t, survey->traits.count); /* one more than its first name's */
     vec_push(&stack, expr);
@@ -83,18 +85,17 @@ string_vec survey_names(struct survey *survey, const struct expr *expr)
         if (!traits || traits->groups == 0)
             continue;
         uint32_t *first = &seen_at[traits - survey->traits.items];
-        for (uint32_t i = 0; *first > 0 && i < traits->groups; i++) {
-            const char *name = names.items[*first - 1 + i];
-            vec_push(&names, name);
-        }
+        for (uint32_t i = 0; *first > 0 && i < traits->groups; i++)
+            names.items[names.count++] = names.items[*first - 1 + i];
         if (*first > 0)
             continue;
         *first = (uint32_t)names.count + 1;
         if (part->group)
-            vec_push(&names, part->group->name);
+            names.items[names.count++] = part->group->name;
         vec_push(&stack, part->right);
         vec_push(&stack, part->left);
     }
+    assert(names.count == groups);
     free(seen_at);
     vec_free(&stack);
     return names;

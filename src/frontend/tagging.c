@@ -146,6 +146,16 @@ static uint32_t add_loop(struct tagging *t, struct task task)
     return round;
 }
 
+/* The loop's first round is one of those that the repeat must have, if there are any. */
+static uint32_t add_loop_for(struct tagging *t, struct task task, uint32_t *least)
+{
+    uint32_t round = add_loop(t, task);
+    if (*least == 0)
+        return tagged_add(task.graph, go_on_or_leave(task, round));
+    --*least;
+    return round;
+}
+
 static uint32_t add_optional_rounds(struct tagging *t, struct task task, uint32_t count)
 {
     uint32_t entry = task.next;
@@ -166,10 +176,8 @@ static void add_repeat(struct tagging *t, struct task task)
         entry = add_wide_run(t, task);
     else if (!endless)
         entry = add_optional_rounds(t, task, most - least);
-    else if (least == 0)
-        entry = tagged_add(task.graph, go_on_or_leave(task, add_loop(t, task)));
     else
-        entry = add_loop(t, task), least--;
+        entry = add_loop_for(t, task, &least);
     while (least-- > 0)
         entry = push(t, task, body, entry);
     fill(task, tagged_jump(entry));

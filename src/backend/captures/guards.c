@@ -3,6 +3,8 @@
 
 #include "automata/tagged_graph.h"
 
+#include <assert.h>
+
 struct guarding {
     const struct tagged *automaton;
     const struct map *byte_sets;
@@ -55,6 +57,7 @@ static void settle_from(struct guarding *g, u32_vec *stack)
         while (waiting > 0 && g->done[targets[waiting - 1]])
             waiting--;
         if (waiting > 0) {
+            assert(stack->count < g->automaton->node_count);
             vec_push(stack, targets[waiting - 1]);
             continue;
         }

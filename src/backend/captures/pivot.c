@@ -97,7 +97,7 @@ bool landmark_find(const struct tagged *automaton, const struct map *byte_sets, 
  * byte of text. */
 static double pivot_at(const struct search *s, uint32_t node, struct pivot *pivot)
 {
-    struct landmark landmark;
+    struct landmark landmark = {0};
     *pivot = (struct pivot){bytes_at(s, node), bytes_at(s, node), 0, s->before};
     if (!landmark_find(s->automaton, s->byte_sets, node + 1, &landmark))
         return frequency_of(&pivot->first);
