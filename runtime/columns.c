@@ -4,7 +4,7 @@
  * To decode, each monitor's word is put to the vote among its copies. Either every vote is right,
  * or one that is tied or wrong has taken up c of the faults, and the parity can bear the rest. */
 #include "fusm_monitor.h"
-#include "parity.h"
+#include "parity_field.h"
 
 struct stripe {
     const fusm_matcher *m;
@@ -76,10 +76,44 @@ static inline size_t cost(const struct stripe *stripe, const fusm_state *states,
     return sum;
 }
 
+/* The usual protection, two parity columns and no copies, is checked at every event. Its two words
+ * are sums in which word i counts i + 1 times and -(i + 2) times, so they need no gathering. */
+static inline int is_usual(const struct fusm_monitor_table *table)
+{
+    return table->parities == 2 && table->copies == 0;
+}
+
+/* Returns the OR of the monitors' words. */
+static inline uint32_t usual_parity(const struct fusm_monitor_table *table, size_t count,
+                                    const fusm_state *states, size_t at, uint32_t *parity)
+{
+    uint64_t plain = 0, weighted = 0;
+    uint32_t bits = 0;
+    for (const struct fusm_monitor *monitor = table->monitors + count;
+         monitor-- > table->monitors;) {
+        uint32_t word = states[monitor->first_word + at] & (0 - (uint32_t)(at < monitor->words));
+        bits |= word;
+        plain += word;
+        weighted += plain;
+    }
+    parity[0] = field_reduce(weighted);
+    parity[1] = field_subtract(0, field_reduce(weighted + plain));
+    return bits;
+}
+
 void fusm_columns_encode(const fusm_matcher *m, fusm_state *states, size_t stripes)
 {
     struct stripe stripe;
-    for (begin(&stripe, m); stripe.at < stripes && m->faults > 0; stripe.at++) {
+    begin(&stripe, m);
+    const struct fusm_monitor_table *table = stripe.table;
+    fusm_state *parity = states + table->monitor_words;
+    for (size_t at = 0; at < stripes && is_usual(table); at++) {
+        uint32_t words[2];
+        usual_parity(table, m->primary_count, states, at, words);
+        parity[at] = words[0];
+        parity[at + table->stripes] = words[1];
+    }
+    for (; stripe.at < stripes && !is_usual(table) && m->faults > 0; stripe.at++) {
         encode(&stripe, states);
         store(&stripe, states, 1);
     }
@@ -88,10 +122,18 @@ void fusm_columns_encode(const fusm_matcher *m, fusm_state *states, size_t strip
 int fusm_columns_agree(const fusm_matcher *m, const fusm_state *states, size_t stripes)
 {
     struct stripe stripe;
-    for (begin(&stripe, m); stripe.at < stripes; stripe.at++)
-        if (!encode(&stripe, states) || cost(&stripe, states, 1) > 0)
-            return 0;
-    return 1;
+    begin(&stripe, m);
+    const struct fusm_monitor_table *table = stripe.table;
+    const fusm_state *parity = states + table->monitor_words;
+    uint32_t wrong = 0;
+    for (size_t at = 0; at < stripes && is_usual(table); at++) {
+        uint32_t words[2];
+        wrong |= usual_parity(table, m->primary_count, states, at, words) & PARITY_DATA_LIMIT;
+        wrong |= (parity[at] ^ words[0]) | (parity[at + table->stripes] ^ words[1]);
+    }
+    for (; stripe.at < stripes && !is_usual(table) && !wrong; stripe.at++)
+        wrong = !encode(&stripe, states) || cost(&stripe, states, 1) > 0;
+    return !wrong;
 }
 
 /* The word of most of the surviving copies, or FUSM_LOST if none has most. */

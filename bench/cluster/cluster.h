@@ -6,6 +6,7 @@
 #include "common/bench.h"
 
 void section_keys(const struct bench_options *options);
+void section_timed(const struct bench_options *options);
 void section_grep(const struct bench_options *options);
 void section_nats(const struct bench_options *options);
 

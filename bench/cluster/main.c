@@ -3,10 +3,12 @@
 
 int main(int argc, char **argv)
 {
-    static const char *const sections[] = {"keys", "grep", "nats", NULL};
+    static const char *const sections[] = {"keys", "timed", "grep", "nats", NULL};
     struct bench_options options = bench_start(argc, argv, sections, NULL);
     if (bench_wants("keys"))
         section_keys(&options);
+    if (bench_wants("timed"))
+        section_timed(&options);
     if (bench_wants("grep"))
         section_grep(&options);
     if (bench_wants("nats"))

@@ -1,1 +1,1 @@
-fusm_benchmark(events SOURCES events.c)
+fusm_benchmark(events SOURCES events.c timed.c)

@@ -27,20 +27,30 @@ static inline size_t words_in_use(const struct columns *columns, size_t worker)
     return MIN(columns->places[worker].words, columns->stripes);
 }
 
-bool column_set(struct columns *columns, size_t worker, const void *words, size_t size)
+static inline void set_words(fusm_state *states, const char *words, size_t count, size_t used)
 {
-    fusm_state *states = columns->states + columns->places[worker].first;
-    size_t count = size / WORD;
-    if (size % WORD != 0 || count > columns->places[worker].words)
-        return false;
-    columns->stripes = MAX(columns->stripes, count);
-    for (size_t i = 0, used = words_in_use(columns, worker); i < used; i++) {
+    for (size_t i = 0; i < used; i++) {
+        static const char zero[WORD];
         fusm_state word = 0;
-        if (i < count)
-            memcpy(&word, (const char *)words + i * WORD, WORD);
+        memcpy(&word, i < count ? words + i * WORD : zero, WORD);
         states[i] = le32toh(word);
     }
+}
+
+static inline bool set_column(struct columns *columns, size_t worker, const void *words,
+                              size_t size)
+{
+    struct fusm_column place = columns->places[worker];
+    if (size % WORD != 0 || size / WORD > place.words)
+        return false;
+    columns->stripes = MAX(columns->stripes, size / WORD);
+    set_words(columns->states + place.first, words, size / WORD, words_in_use(columns, worker));
     return true;
+}
+
+bool column_set(struct columns *columns, size_t worker, const void *words, size_t size)
+{
+    return set_column(columns, worker, words, size);
 }
 
 void column_lose(struct columns *columns, size_t worker)
@@ -75,7 +85,7 @@ bool columns_read(struct columns *columns, size_t count, const void *bytes, size
     for (size_t worker = 0; worker < columns->workers; worker++) {
         size_t taken = 0;
         const char *words = worker < count && size > 0 ? cursor_string(&cursor, &taken) : "";
-        if (!words || !column_set(columns, worker, words, taken))
+        if (!words || !set_column(columns, worker, words, taken))
             return false;
         longest = MAX(longest, taken);
     }
@@ -83,10 +93,29 @@ bool columns_read(struct columns *columns, size_t count, const void *bytes, size
     return cursor.left == 0;
 }
 
+/* For a column whose size takes one byte. It copies the zeros at its end too, and then drops them,
+ * which spares a branch that cannot be foreseen. */
+static inline void write_short(const fusm_state *states, size_t used, struct text *out)
+{
+    char *size = wire_extend(out, 1 + used * WORD);
+    size_t count = 0;
+    for (size_t i = 0; i < used; i++) {
+        fusm_state word = htole32(states[i]);
+        memcpy(size + 1 + i * WORD, &word, WORD);
+        count = word != 0 ? i + 1 : count;
+    }
+    *size = (char)(count * WORD);
+    out->size -= (used - count) * WORD;
+}
+
 void columns_write(const struct columns *columns, size_t count, struct text *out)
 {
     for (size_t worker = 0; worker < count; worker++) {
         const fusm_state *states = columns->states + columns->places[worker].first;
+        if (columns->stripes * WORD <= INT8_MAX) {
+            write_short(states, words_in_use(columns, worker), out);
+            continue;
+        }
         size_t size = column_size(columns, worker);
         wire_put_number(out, size);
         char *words = wire_extend(out, size);

@@ -1,19 +1,15 @@
 /* A step checks a key's row, opens it, lets the runtime apply the event, and packs it again. That
- * takes time in proportion to the row, so a long one stays open until another needs its place or the
- * block ends; only its due time is kept up in the table meanwhile. */
+ * costs far more than the event, and grows with the row. So the row of a key that comes twice in a
+ * short while stays open until another needs its place or the block ends; only its due time is kept
+ * up in the table meanwhile. */
 #include "monitor/timed.h"
 
 #include <assert.h>
 
-enum {
-    LONG_ROW = 48, /* entries in its lists */
-};
-
 void timed_monitors_init(struct timed_monitors *timed, struct guard *guard, size_t max_keys)
 {
-    *timed = (struct timed_monitors){.guard = guard,
-                                     .table = timed_table_new(max_keys),
-                                     .columns = columns_new(guard->matcher)};
+    *timed = (struct timed_monitors){
+        .guard = guard, .table = timed_table_new(max_keys), .columns = columns_new(guard->matcher)};
 }
 
 void timed_monitors_clear(struct timed_monitors *timed)
@@ -109,15 +105,6 @@ bool timed_adopt(struct timed_monitors *timed, const char *key, size_t size)
     return store_columns(timed, key_of(&timed->table.keys, key, size), timed_due(timed));
 }
 
-static bool is_long(const fusm_matcher *matcher, const struct fusm_monitor_state *row)
-{
-    size_t entries = 0;
-    for (size_t i = 0; i < matcher->primary_count; i++)
-        for (size_t list = 0; list < FUSM_LISTS; list++)
-            entries += row[i].lists[list].end - row[i].lists[list].first;
-    return entries >= LONG_ROW;
-}
-
 /* Moves the current row to its key's place among the kept ones. */
 static bool keep_open(struct timed_monitors *timed, struct open_row *place, struct key key)
 {
@@ -143,7 +130,9 @@ static int report_idle(void *user, size_t primary, uint64_t deadline)
 {
     const struct reporter *reporter = user;
     struct key key = reporter->key;
-    reports_add(reporter->timed->reports, (struct report){reporter->timed->cause, deadline, key.bytes, (uint32_t)key.size, (uint32_t)primary});
+    reports_add(reporter->timed->reports,
+                (struct report){reporter->timed->cause, deadline, key.bytes, (uint32_t)key.size,
+                                (uint32_t)primary});
     return 0;
 }
 
@@ -176,7 +165,9 @@ bool timed_step(struct timed_monitors *timed, struct key key, const fusm_event *
     if (kept)
         return timed_set_due(&timed->table, key, fusm_row_due(matcher, row)) ||
                close_row(timed, place);
-    return store_row(timed, key, row) && (!is_long(matcher, row) || keep_open(timed, place, key));
+    bool again = place->last_hash == key.hash;
+    place->last_hash = key.hash;
+    return store_row(timed, key, row) && (!again || keep_open(timed, place, key));
 }
 
 static void list_key(void *context, struct key key, struct timed_row row)

@@ -8,20 +8,21 @@
 #include "monitor/reports.h"
 #include "monitor/timed_table.h"
 
-/* Long rows that stay open from one step to the next. */
-#define TIMED_OPEN_ROWS 16
+/* The most rows that stay open from one step to the next. */
+#define TIMED_OPEN_ROWS 256
 
 struct open_row {
     struct fusm_monitor_state *monitors; /* null until it is needed */
     bool in_use;
+    uint32_t last_hash; /* of the last key that came to this place and was not open */
     struct text key;
 };
 
 struct timed_monitors {
     struct guard *guard;
     struct timed_table table; /* each row is the short form of all columns */
-    struct reports *reports; /* the caller's, for the calls that report */
-    size_t cause;                  /* likewise */
+    struct reports *reports;  /* the caller's, for the calls that report */
+    size_t cause;             /* likewise */
 
     struct columns columns;
     struct open_row current, kept[TIMED_OPEN_ROWS];

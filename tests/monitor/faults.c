@@ -304,7 +304,8 @@ static void a_scan_repairs_a_row_in_its_memory(void **state)
     struct key key = key_of(&timed.table.keys, "", 1);
     for (uint64_t time = 1; time <= 3; time++) {
         assert_int_equal(reports.list.count, 0);
-        assert_true(timed_step(&timed, key, &(fusm_event){.time = time}));
+        assert_true(timed_step(&timed, key, &(fusm_event){.time = time}) &&
+                    timed_close_rows(&timed));
         struct timed_row row = timed_get(&timed.table, key);
         row.bytes[time == 1 ? 1 : row.size - 4] ^= 4;
     }

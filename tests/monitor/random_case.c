@@ -6,7 +6,7 @@
 
 enum {
     SECOND = 1000,
-    LONG_WINDOW = 60, /* matches; a row that holds so many is kept open */
+    LONG_WINDOW = 60, /* matches */
 };
 
 static bool chance(struct random *random, unsigned one_in)
