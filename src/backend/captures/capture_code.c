@@ -151,7 +151,11 @@ ir_value capture_emit(struct ir *ir, const struct spec *spec)
         cells[place] = automaton ? capture_table_add(&e.table, automaton) : 0;
         any |= automaton != NULL;
     }
+    /* Runs are too short to gain from AVX-512, whose code takes longer to compile. */
+    const struct isa *isa = ir->isa;
+    ir->isa = isa->kind == ISA_AVX512 ? &isa_table[ISA_AVX2] : isa;
     ir_value table = any ? emit_all(&e, spec, cells) : ir_null(ir);
+    ir->isa = isa;
     free(cells);
     vec_free(&e.walkers);
     capture_table_free(&e.table);

@@ -9,10 +9,6 @@
 #include <assert.h>
 #include <string.h>
 
-enum {
-    LEAST_BLOCK = 8, /* fewer like nodes are quicker one by one */
-};
-
 struct writer {
     struct capture_table *table;
     const struct tagged *automaton;

@@ -12,7 +12,8 @@
 
 enum {
     WORD_BITS = 32,
-    EMPTY_SET = 0, /* its number */
+    LEAST_BLOCK = 8, /* fewer bytes of one set are quicker one by one */
+    EMPTY_SET = 0,   /* its number */
 };
 
 struct head {

@@ -56,13 +56,14 @@ ir_value line_byte(const struct line_code *line, ir_value at)
     return ir_cast(ir, ir_load(ir, "byte", ir->i8, line->bytes, at), ir->size);
 }
 
+/* It has no branch, which would take LLVM longer. At the end it reads any byte of the automaton. */
 ir_value line_symbol(const struct line_code *line, ir_value at)
 {
     struct ir *ir = line->ir;
-    ir_value symbol = ir_variable(ir, "symbol", ir_size(ir, END_SYMBOL));
-    ir_if (ir, "within", ir_lt(ir, at, line->size))
-        ir_set(ir, symbol, line_byte(line, at));
-    return ir_get(ir, symbol);
+    ir_value within = ir_lt(ir, at, line->size);
+    ir_value address = ir_select(ir, within, ir_at(ir, ir->i8, line->bytes, at), line->head);
+    ir_value byte = ir_cast(ir, ir_read(ir, "byte", ir->i8, address), ir->size);
+    return ir_select(ir, within, byte, ir_size(ir, END_SYMBOL));
 }
 
 /* One comparison if the members, or the other symbols, are a range. Otherwise a table. */

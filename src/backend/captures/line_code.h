@@ -50,6 +50,9 @@ void line_prepare_vectors(struct line_code *line);
  * else `limit`, which is from `at` to the size. Either set may be null. */
 ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,
                    ir_value outside);
+/* The same, for a limit that is near. */
+ir_value line_skip_few(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,
+                       ir_value outside);
 /* The last position from `at` down whose symbol is in the set, or else the lesser of the two. */
 ir_value line_skip_back(const struct line_code *line, ir_value at, ir_value lowest, ir_value set);
 /* A position from `at` on that is no later than the first whose byte is in one set, with a byte of

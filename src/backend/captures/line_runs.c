@@ -4,9 +4,10 @@
 
 #include "backend/llvm/ir_vector.h"
 
+#include <assert.h>
+
 enum {
-    WIDEST = 32,
-    FEW_BYTES = 2, /* a set of no more makes short runs, which are quicker one by one */
+    FEW_BYTES = 32, /* a set of no more makes short runs, which are quicker one by one */
     /* A run without spaces is mostly a word, often as long as on the last line. The processor then
      * guesses where a loop ends, but must wait for a vector. */
     SHORT_WORD = 8,
@@ -20,7 +21,8 @@ struct passage {
 void line_prepare_vectors(struct line_code *line)
 {
     struct ir *ir = line->ir;
-    line->width = ir->big_endian ? 0 : MIN(ir->isa->vector_bytes, WIDEST);
+    line->width = ir->big_endian ? 0 : ir->isa->vector_bytes;
+    assert(line->width < 64);
     if (line->width == 0)
         return;
     ir_value copy = ir_buffer(ir, "copy", ir->i8, line->width);
@@ -168,6 +170,14 @@ static void skip_vectors(const struct line_code *line, struct passage passage, i
         break_unless_passes(line, passage, ir_get(ir, at));
         ir_advance(ir, at, ir_size(ir, 1));
     }
+}
+
+ir_value line_skip_few(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,
+                       ir_value outside)
+{
+    ir_value place = ir_variable(line->ir, "at", at);
+    skip_bytes(line, (struct passage){{inside, outside}}, place, limit);
+    return ir_get(line->ir, place);
 }
 
 ir_value line_skip(const struct line_code *line, ir_value at, ir_value limit, ir_value inside,

@@ -100,9 +100,9 @@ void walker_rewind(struct walker *w, ir_value to)
 {
     struct ir *ir = w->line.ir;
     ir_value cost = ir_addk(ir, ir_excess(ir, ir_get(ir, w->at), to), 1);
-    ir_value fuel = ir_get(ir, w->fuel);
+    ir_value fuel = ir_load(ir, "fuel", ir->size, w->fuel, ir_size(ir, 0));
     walker_jump_if(w, ir_unlikely(ir, ir_lt(ir, fuel, cost)), w->give_up);
-    ir_set(ir, w->fuel, ir_sub(ir, fuel, cost));
+    ir_store(ir, w->fuel, ir_size(ir, 0), ir_sub(ir, fuel, cost));
     ir_set(ir, w->at, to);
 }
 
@@ -214,13 +214,12 @@ static void emit_next_start(struct walker *w, label attempt)
     walker_jump(w, attempt);
 }
 
-static void emit_ends(struct walker *w, ir_value fuel)
+static void emit_ends(struct walker *w)
 {
     struct ir *ir = w->line.ir;
     walker_place(w, w->found);
     ir_store(ir, w->slots, ir_size(ir, 0), ir_get(ir, w->start));
     ir_store(ir, w->slots, ir_size(ir, 1), ir_get(ir, w->at));
-    ir_store(ir, fuel, ir_size(ir, 0), ir_get(ir, w->fuel));
     ir_return(ir, ir_int(ir->i32, FUSM_WALK_MATCH));
     walker_place(w, w->give_up);
     ir_return(ir, ir_int(ir->i32, FUSM_WALK_GAVE_UP));
@@ -256,9 +255,9 @@ static void declare(struct walker *w)
     struct ir *ir = w->line.ir;
     ir_value zero = ir_size(ir, 0);
     w->slots = ir_argument(ir, 4);
+    w->fuel = ir_argument(ir, 5);
     w->stack = ir_argument(ir, 6);
     w->start = ir_variable(ir, "start", ir_argument(ir, 3));
-    w->fuel = ir_variable(ir, "fuel", ir_load(ir, "fuel", ir->size, ir_argument(ir, 5), zero));
     w->at = ir_variable(ir, "at", zero);
     w->top = ir_variable(ir, "top", zero);
     w->lost = ir_variable(ir, "lost", zero);
@@ -294,7 +293,7 @@ ir_value walk_emit(struct line_code line)
         emit_own_steps(&w);
     else
         emit_shared_steps(&w);
-    emit_ends(&w, ir_argument(ir, 5));
+    emit_ends(&w);
     free((void *)w.labels);
     vec_free(&w.pending);
     return function;

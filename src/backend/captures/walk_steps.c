@@ -91,7 +91,10 @@ static void step_read(struct walker *w)
 static ir_value skip(struct walker *w, ir_value limit, ir_value outside)
 {
     struct ir *ir = w->line.ir;
-    ir_value end = line_skip(&w->line, ir_get(ir, w->at), limit, OPERAND(w, value), outside);
+    uint32_t count = 0;
+    bool few = line_constant(OPERAND(w, count), &count) && count > 0 && count < LEAST_BLOCK;
+    ir_value end = (few ? line_skip_few : line_skip)(&w->line, ir_get(ir, w->at), limit,
+                                                     OPERAND(w, value), outside);
     ir_set(ir, w->at, end);
     return end;
 }
@@ -115,7 +118,15 @@ static ir_value run_limit(struct walker *w)
 
 static void step_whole_run(struct walker *w)
 {
-    skip(w, run_limit(w), NULL);
+    struct ir *ir = w->line.ir;
+    uint32_t count = 0;
+    if (line_constant(OPERAND(w, count), &count) && count == 1) {
+        ir_value symbol = line_symbol(&w->line, ir_get(ir, w->at));
+        ir_advance(ir, w->at,
+                   ir_cast(ir, line_in_set(&w->line, OPERAND(w, value), symbol), ir->size));
+    } else {
+        skip(w, run_limit(w), NULL);
+    }
     go_on(w);
 }
 

@@ -8,9 +8,9 @@ typedef LLVMBasicBlockRef label;
 
 struct walker {
     struct line_code line;
-    ir_value slots, stack;
+    ir_value slots, stack, fuel; /* addresses */
     /* Variables. */
-    ir_value at, start, fuel;
+    ir_value at, start;
     ir_value top, lost;  /* the ways back that are left, and how many of those were overwritten */
     ir_value node;       /* where the shared walk is */
     ir_value stale;      /* a group may have been set by a path that failed */
