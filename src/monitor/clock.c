@@ -25,7 +25,8 @@ static struct instant in_real_year(struct instant near, const struct timestamp *
  * window from 28 February to 1 March whole. */
 static struct instant in_unknown_year(struct instant near, const struct timestamp *stamp)
 {
-    int64_t in_year = days_from_civil(1970, stamp->month, stamp->day) * DAY_MS + stamp->ms;
+    static const short days_before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334};
+    int64_t in_year = (days_before[stamp->month - 1] + stamp->day - 1) * DAY_MS + stamp->ms;
     int64_t start = near.year_start, least = near.ms - YEARLESS_SLACK;
     bool leap = near.calendar == CALENDAR_LEAP_YEAR;
     if (near.calendar != CALENDAR_NONE && start - COMMON_YEAR + in_year >= least) {
@@ -49,7 +50,8 @@ static struct instant on_unknown_day(struct instant near, const struct timestamp
     return (struct instant){.ms = ms, .calendar = CALENDAR_REAL};
 }
 
-static struct instant place(struct instant near, const struct timestamp *stamp)
+static inline __attribute__((always_inline)) struct instant place(struct instant near,
+                                                                  const struct timestamp *stamp)
 {
     struct instant instant = {.ms = stamp->ms, .calendar = CALENDAR_REAL};
     if (stamp->kind == TIMESTAMP_DATELESS)

@@ -126,17 +126,28 @@ struct reporter {
     struct key key;
 };
 
+static struct report report_of(const struct reporter *reporter, size_t primary, uint64_t deadline)
+{
+    return (struct report){reporter->timed->cause, deadline, reporter->key.bytes,
+                           (uint32_t)reporter->key.size, (uint32_t)primary};
+}
+
 static int report_idle(void *user, size_t primary, uint64_t deadline)
 {
     const struct reporter *reporter = user;
-    struct key key = reporter->key;
-    reports_add(reporter->timed->reports,
-                (struct report){reporter->timed->cause, deadline, key.bytes, (uint32_t)key.size,
-                                (uint32_t)primary});
+    reports_add(reporter->timed->reports, report_of(reporter, primary, deadline));
     return 0;
 }
 
 static int report_match(void *user, size_t primary, uint64_t time)
+{
+    const struct reporter *reporter = user;
+    (void)time;
+    vec_push(&reporter->timed->reports->list, report_of(reporter, primary, FUSM_NEVER));
+    return 0;
+}
+
+static int report_at_end(void *user, size_t primary, uint64_t time)
 {
     (void)time;
     return report_idle(user, primary, FUSM_NEVER);
@@ -148,7 +159,8 @@ static void apply(struct timed_monitors *timed, struct key key, struct fusm_moni
     struct reporter reporter = {timed, key};
     fusm_row_advance(timed->guard->matcher, row, event->time, report_idle, &reporter);
     if (event->event != FUSM_NO_EVENT)
-        fusm_row_step(timed->guard->matcher, row, event, report_match, &reporter);
+        fusm_row_step(timed->guard->matcher, row, event,
+                      event->event == FUSM_END ? report_at_end : report_match, &reporter);
 }
 
 bool timed_step(struct timed_monitors *timed, struct key key, const fusm_event *event)

@@ -39,7 +39,7 @@ void timed_monitors_clear(struct timed_monitors *timed);
 
 /* Reports every `idle` that has run out by this time. */
 bool timed_advance(struct timed_monitors *timed, uint64_t time);
-/* Gives a key an event, after timed_advance to its time. */
+/* Gives a key an event, after timed_advance to its time. Its reports borrow the key. */
 bool timed_step(struct timed_monitors *timed, struct key key, const fusm_event *event);
 /* Puts the open rows back under protection. The calls below, and the table, need that first. */
 bool timed_close_rows(struct timed_monitors *timed);

@@ -4,6 +4,7 @@
 
 #include "monitor/keys.h"
 #include "scan/field_key.h"
+#include "support/cursor.h"
 
 #include <classify.h>
 #include <inttypes.h>
@@ -36,7 +37,6 @@ void event_reader_free(struct event_reader *reader)
 {
     omissions_free(&reader->omissions);
     line_fields_free(&reader->fields);
-    text_free(&reader->key);
 }
 
 static uint64_t current_line(struct reading *r)
@@ -118,7 +118,7 @@ static void read_time(struct reading *r, struct line_reading *line)
     if (news != CLOCK_STEADY)
         warn_of_clock(r, news);
     if (r->reader->schema->has_idle && clock_time(r->clock) != before)
-        add_event(r, (struct line_event){.key = "", .tick = true}, 0, r->events->list.count);
+        add_event(r, (struct line_event){.tick = true}, 0, r->events->list.count);
 }
 
 /* ---- Keys ---- */
@@ -132,23 +132,32 @@ static fusm_value find_regex_key(const struct reading *r)
     return (fusm_value){line + key.start, key.end - key.start};
 }
 
-/* The line's value of one of the spec's keys; its bytes are null if it lacks it. */
-static fusm_value make_key(struct reading *r, size_t number)
+/* Appends the line's value of one of the spec's keys. Returns false if it lacks it. */
+static bool append_key(struct reading *r, size_t number)
 {
     struct event_reader *reader = r->reader;
     const struct schema_key *key = &reader->schema->keys[number];
     size_t count = MAX(key->field_count, 1);
-    reader->key.size = 0;
-    text_append(&reader->key, &(uint8_t){(uint8_t)number}, reader->schema->timed);
+    if (reader->schema->timed)
+        *wire_extend(&r->events->keys, 1) = (char)number;
     for (size_t i = 0; i < count; i++) {
         fusm_value value =
             key->field_count > 0 ? line_field(&reader->fields, key->fields[i]) : find_regex_key(r);
         if (!value.bytes)
-            return value;
-        field_key_append(&reader->key, value, i, count);
+            return false;
+        field_key_append(&r->events->keys, value, i, count);
     }
-    return (fusm_value){arena_copy(&r->events->arena, reader->key.bytes, reader->key.size),
-                        reader->key.size};
+    return true;
+}
+
+/* The keys move as they grow, so the events learn their places last. */
+static void point_at_keys(struct line_events *events)
+{
+    const char *key = events->keys.bytes ? events->keys.bytes : "";
+    vec_each (event, &events->list) {
+        event->key = key;
+        key += event->key_size;
+    }
 }
 
 /* Whether the event could have had the key at all. */
@@ -173,14 +182,17 @@ static void add_keyed_events(struct reading *r, size_t event, size_t values)
         bool seen = byteset_has(&schema->keys[i].events, (unsigned)event);
         if (!seen && schema->expire == 0)
             continue;
-        fusm_value key = make_key(r, i);
-        if (key.bytes && key.size <= KEY_MAX_SIZE)
-            add_event(r,
-                      (struct line_event){key.bytes, 0, (uint32_t)key.size, (uint8_t)event, false},
+        size_t start = r->events->keys.size;
+        bool found = append_key(r, i);
+        size_t size = r->events->keys.size - start;
+        if (found && size <= KEY_MAX_SIZE)
+            add_event(r, (struct line_event){.key_size = (uint32_t)size, .event = (uint8_t)event},
                       values, first);
-        too_long |= seen && key.size > KEY_MAX_SIZE;
-        lacks |= seen && !key.bytes;
-        lacks_own |= seen && !key.bytes && may_have_key(schema, event, &schema->keys[i]);
+        else
+            r->events->keys.size = start;
+        too_long |= seen && found && size > KEY_MAX_SIZE;
+        lacks |= seen && !found;
+        lacks_own |= seen && !found && may_have_key(schema, event, &schema->keys[i]);
     }
     if (too_long)
         omit(r, OMISSION_LONG_KEY);
@@ -263,10 +275,13 @@ void event_reader_read(struct event_reader *reader, const struct block *block, s
 {
     struct reading r = {reader, block, from, from, counter, clock, events, {0, 0}};
     events->list.count = events->facts.count = events->values.count = events->long_key.size = 0;
+    events->keys.size = 0;
     arena_free(&events->arena);
     fusm_find_events(reader->matcher, block->bytes + from, block->size - from,
                      reader->schema ? FUSM_KEYS_IGNORED : FUSM_KEYS_WANTED,
                      reader->schema ? take_event : take_plain_event, &r);
-    if (reader->schema)
-        read_lines_before(&r, block->size);
+    if (!reader->schema)
+        return;
+    read_lines_before(&r, block->size);
+    point_at_keys(events);
 }

@@ -35,7 +35,6 @@ struct event_reader {
     struct omissions omissions;
     unsigned clock_warnings;
     struct line_fields fields;
-    struct text key;
 };
 
 /* A zeroed one may be freed. */
@@ -43,8 +42,8 @@ void event_reader_init(struct event_reader *reader, const fusm_matcher *matcher,
                        const struct schema *schema, struct diag *diag);
 void event_reader_free(struct event_reader *reader);
 
-/* Replaces `events` with those of a block of INPUT_LINES, from the line at byte `from` on, and moves
- * the clock. `counter` is at the block's start. */
+/* Replaces `events` with those of a block of INPUT_LINES, from the line at byte `from` on, and
+ * moves the clock. `counter` is at the block's start. */
 void event_reader_read(struct event_reader *reader, const struct block *block, size_t from,
                        struct line_counter counter, struct clock *clock,
                        struct line_events *events);

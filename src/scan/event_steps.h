@@ -1,5 +1,5 @@
 /* Gives a block's events to the monitors, in order, with each key's memory fetched some events
- * ahead. Both calls add to `reports`, and fail with a message. */
+ * ahead. Both calls add to `reports`, which borrow the events' keys, and fail with a message. */
 #ifndef FUSM_SCAN_EVENT_STEPS_H
 #define FUSM_SCAN_EVENT_STEPS_H
 
@@ -15,7 +15,7 @@ struct event_range {
     size_t first, count;
 };
 
-/* Without `keep` it only finds what they would report. The reports borrow the events' keys. */
+/* Without `keep` it only finds what they would report. */
 bool step_events(struct monitors *monitors, struct event_range range, bool keep,
                  struct reports *reports);
 /* It may leave rows open. */

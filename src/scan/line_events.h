@@ -3,15 +3,16 @@
 #define FUSM_SCAN_LINE_EVENTS_H
 
 #include "support/arena.h"
+#include "support/text.h"
 #include "support/vec.h"
 
 #include <fusm.h>
 #include <stdbool.h>
 
-/* A line gives one for each of the spec's keys that it has. Before those comes a *tick*, if it moves
- * the clock of a spec with `idle`. */
+/* A line gives one for each of the spec's keys that it has. Before those comes a *tick*, if it
+ * moves the clock of a spec with `idle`. */
 struct line_event {
-    const char *key; /* in the block or the arena; see field_key.h */
+    const char *key; /* in the block, or in `keys`; see field_key.h */
     size_t at;       /* where its line starts in the block, for line_number */
     uint32_t key_size;
     uint8_t event;
@@ -31,7 +32,8 @@ struct line_events {
     /* With a schema. */
     VEC(struct event_facts) facts; /* by event */
     VEC(fusm_value) values;
-    struct arena arena;
+    struct text keys;   /* end to end */
+    struct arena arena; /* for values that are not in the block as they are */
     /* Without one, the list ends before the first line whose key is too long. */
     struct {
         size_t at, size; /* the size is 0 if there is none */
@@ -43,6 +45,7 @@ static inline void line_events_free(struct line_events *events)
     vec_free(&events->list);
     vec_free(&events->facts);
     vec_free(&events->values);
+    text_free(&events->keys);
     arena_free(&events->arena);
 }
 
