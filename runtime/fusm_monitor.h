@@ -116,7 +116,7 @@ static inline size_t fusm_step_scratch(const struct fusm_monitor_table *table)
     return table->row_size + sizeof(uint64_t);
 }
 
-/* ---- Columns: columns.c ---- */
+/* ---- Columns: column_parity.c ---- */
 
 struct fusm_column {
     size_t first, words;

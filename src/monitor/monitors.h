@@ -4,7 +4,7 @@
 
 #include "monitor/keys.h"
 #include "monitor/memo.h"
-#include "monitor/reports.h"
+#include "monitor/report_list.h"
 #include "monitor/step.h"
 
 /* The machines that have one number in the guard's `segments`. */

@@ -5,7 +5,7 @@
 
 #include "monitor/columns.h"
 #include "monitor/guard.h"
-#include "monitor/reports.h"
+#include "monitor/report_list.h"
 #include "monitor/timed_table.h"
 
 /* The most rows that stay open from one step to the next. */

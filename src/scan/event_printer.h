@@ -2,7 +2,7 @@
 #ifndef FUSM_SCAN_EVENT_PRINTER_H
 #define FUSM_SCAN_EVENT_PRINTER_H
 
-#include "monitor/reports.h"
+#include "monitor/report_list.h"
 #include "scan/event_reader.h"
 #include "scan/rows.h"
 
@@ -17,7 +17,8 @@ struct event_printer {
 
 void event_printer_free(struct event_printer *printer);
 
-/* One report, whose cause is among the block's events. Reports come in the order of their causes. */
+/* One report, whose cause is among the block's events. Reports come in the order of their causes.
+ */
 void print_report(struct event_printer *printer, const struct report *report,
                   const struct line_events *events, const struct block *block,
                   struct line_counter *counter);

@@ -5,7 +5,7 @@
 
 #include "cluster/protocol/job.h"
 #include "cluster/protocol/settings.h"
-#include "monitor/reports.h"
+#include "monitor/report_list.h"
 #include "scan/event_reader.h"
 #include "scan/lines.h"
 
@@ -52,8 +52,8 @@ struct window {
 };
 
 /* The caller ends with window_close whether or not this succeeds. A zeroed window may be closed. */
-bool window_open(struct window *window, const struct job *job, const struct cluster_options *options, const char *path,
-                 struct diag *diag);
+bool window_open(struct window *window, const struct job *job,
+                 const struct cluster_options *options, const char *path, struct diag *diag);
 void window_close(struct window *window);
 
 static inline bool window_wants_input(const struct window *window)

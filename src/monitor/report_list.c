@@ -1,5 +1,5 @@
 /* Collects and orders reports. */
-#include "monitor/reports.h"
+#include "monitor/report_list.h"
 
 #include <string.h>
 

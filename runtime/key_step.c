@@ -54,14 +54,16 @@ static fusm_status step_columns(const fusm_matcher *m, fusm_state *states, const
 }
 
 fusm_status fusm_step(const fusm_matcher *m, fusm_state *states, const fusm_event *event,
-                      uint64_t *due, void *scratch, size_t scratch_size, fusm_on_match *on_match, void *user)
+                      uint64_t *due, void *scratch, size_t scratch_size, fusm_on_match *on_match,
+                      void *user)
 {
     if (!m || !states || !event || m->event_count == 0 || event->time > LATEST_TIME ||
         (event->event >= m->event_count && event->event < FUSM_END))
         return FUSM_INVALID;
     const struct fusm_monitor_table *table = fusm_monitor_table(m);
     struct relay relay = {on_match, user, event->time};
-    if (event->key >= (table ? table->keys : 1) || (table && (!scratch || scratch_size < fusm_step_scratch(table))))
+    if (event->key >= (table ? table->keys : 1) ||
+        (table && (!scratch || scratch_size < fusm_step_scratch(table))))
         return FUSM_INVALID;
     return table ? step_columns(m, states, event, due, scratch, &relay)
                  : step_machines(m, states, event->event, due, &relay);
