@@ -1,1 +1,1 @@
-fusm_module(automata fusm_support)
+fusm_module(automata fusm_support fusm_runtime)

@@ -15,8 +15,10 @@ enum overflow_kind {
     OVERFLOW_STATES,
     OVERFLOW_MEMORY,
     OVERFLOW_STEPS,
-    OVERFLOW_PARTS, /* of a nondeterministic automaton */
-    OVERFLOW_TOTAL, /* the memory of all machines together */
+    OVERFLOW_PARTS,   /* of a nondeterministic automaton */
+    OVERFLOW_ARCS,    /* of a position automaton */
+    OVERFLOW_RULESET, /* the arcs of all patterns together */
+    OVERFLOW_TOTAL,   /* the memory of all machines together */
 };
 
 struct overflow {

@@ -53,26 +53,10 @@ static void index_edges(struct subsets *s)
     s->bitmap = NEW(uint64_t, states / 64 + 1);
 }
 
-static void group_sides(const struct nfa *nfa, bool after, uint8_t same[SIDE_COUNT])
-{
-    bool differ[SIDE_COUNT][SIDE_COUNT] = {{false}};
-    vec_each (edge, &nfa->edges) {
-        if (edge->reads || edge->label == ASSERT_NOTHING)
-            continue;
-        uint32_t rows = after ? assertion_mirrored(edge->label) : edge->label;
-        for (unsigned a = 0; a < SIDE_COUNT; a++)
-            for (unsigned b = 0; b < a; b++)
-                differ[a][b] |= ((rows >> a * SIDE_COUNT ^ rows >> b * SIDE_COUNT) & ANY_SIDE) != 0;
-    }
-    for (unsigned side = 0; side < SIDE_COUNT; side++)
-        for (same[side] = 0; differ[side][same[side]];)
-            same[side]++;
-}
-
 static void find_classes(struct subsets *s)
 {
-    group_sides(s->nfa, false, s->same_before);
-    group_sides(s->nfa, true, s->same_after);
+    nfa_group_sides(s->nfa, false, s->same_before);
+    nfa_group_sides(s->nfa, true, s->same_after);
     s->classes = BYTE_CLASSES_WHOLE;
     byte_classes_split(&s->classes, &s->options->alphabet);
     for (unsigned side = SIDE_LF; side < SIDE_OTHER; side++) {

@@ -160,3 +160,19 @@ void nfa_accept_early(struct nfa *nfa)
         nfa_add_assertion(nfa, NFA_START, NFA_ACCEPT, ASSERT_NOTHING);
     free(accepting);
 }
+
+void nfa_group_sides(const struct nfa *nfa, bool after, uint8_t same[SIDE_COUNT])
+{
+    bool differ[SIDE_COUNT][SIDE_COUNT] = {{false}};
+    vec_each (edge, &nfa->edges) {
+        if (edge->reads || edge->label == ASSERT_NOTHING)
+            continue;
+        uint32_t rows = after ? assertion_mirrored(edge->label) : edge->label;
+        for (unsigned a = 0; a < SIDE_COUNT; a++)
+            for (unsigned b = 0; b < a; b++)
+                differ[a][b] |= ((rows >> a * SIDE_COUNT ^ rows >> b * SIDE_COUNT) & ANY_SIDE) != 0;
+    }
+    for (unsigned side = 0; side < SIDE_COUNT; side++)
+        for (same[side] = 0; differ[side][same[side]];)
+            same[side]++;
+}

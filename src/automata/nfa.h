@@ -53,4 +53,7 @@ struct nfa nfa_of_acceptor(const struct dfsm *acceptor, const uint32_t entries[S
  * match stays the same; where matches end does not. */
 void nfa_accept_early(struct nfa *nfa);
 
+/* By side: the first that no assertion tells from it, before a position or `after` it. */
+void nfa_group_sides(const struct nfa *nfa, bool after, uint8_t same[SIDE_COUNT]);
+
 #endif

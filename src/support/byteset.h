@@ -60,6 +60,19 @@ static inline struct byteset byteset_complement(struct byteset set)
     return set;
 }
 
+static inline bool byteset_within(const struct byteset *part, const struct byteset *whole)
+{
+    uint64_t outside = 0;
+    for (unsigned i = 0; i < 4; i++)
+        outside |= part->words[i] & ~whole->words[i];
+    return outside == 0;
+}
+
+static inline bool byteset_is_empty(const struct byteset *set)
+{
+    return (set->words[0] | set->words[1] | set->words[2] | set->words[3]) == 0;
+}
+
 /* The bytes from `low` to `high`, both included. */
 static inline struct byteset byte_range(unsigned low, unsigned high)
 {

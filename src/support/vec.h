@@ -21,6 +21,7 @@
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef VEC(uint32_t) u32_vec;
+typedef VEC(uint64_t) u64_vec;
 typedef VEC(const char *) string_vec;
 
 __attribute__((returns_nonnull)) static inline void *vec_grow(void *items, size_t *capacity,
