@@ -7,7 +7,6 @@
 #include "fusm_span.h"
 
 enum {
-    MAX_EVENTS = 256,
     WINDOW = 16384,
     WORD_BITS = 32,
     MAX_TRIES = 12, /* forward runs in a line, before the reverse machine is asked */
@@ -157,7 +156,7 @@ size_t fusm_classify(const fusm_matcher *m, const void *line, size_t size, fusm_
         return FUSM_NO_EVENT;
     const uint8_t *text = size > 0 ? line : (const uint8_t *)"";
     fusm_span whole = {0, find_byte('\n', text, 0, size)}, found;
-    fusm_state states[MAX_EVENTS];
+    fusm_state *states = __builtin_alloca(classifier->machine_count * sizeof *states);
     size_t event = FUSM_NO_EVENT;
     fusm_reset(classifier, states);
     if (fusm_feed(classifier, states, 0, text, whole.end + (whole.end < size), keep_first,
@@ -235,7 +234,7 @@ fusm_status fusm_find_events(const fusm_matcher *m, const void *text, size_t siz
     if (!m->classifier || size == 0)
         return FUSM_OK;
     struct reader reader = {m, text, size, 0, 0, FUSM_NO_EVENT, keys, on_event, user};
-    fusm_state states[MAX_EVENTS];
+    fusm_state *states = __builtin_alloca(m->classifier->machine_count * sizeof *states);
     fusm_reset(m->classifier, states);
     for (size_t at = 0, piece = 0; at < size; at += piece) {
         piece = size - at < WINDOW ? size - at : WINDOW;

@@ -1,5 +1,6 @@
 /* Feeding: the checks around the generated code. */
 #include "fusm_monitor.h"
+#include "fusm_ruleset.h"
 #include "index.h"
 
 static int ignore_match(void *user, size_t primary, uint64_t end)
@@ -35,8 +36,12 @@ static fusm_status feed_apart(const fusm_matcher *m, fusm_state *states, uint64_
 fusm_status fusm_feed(const fusm_matcher *m, fusm_state *states, uint64_t offset, const void *data,
                       size_t size, fusm_on_match *on_match, void *user)
 {
-    if (!m || !m->feed || !states || (!data && size > 0))
+    if (!m || !states || (!data && size > 0))
         return FUSM_INVALID;
+    if (!m->feed)
+        return compact_of(m)
+                   ? compact_of(m)->calls->feed(m, states, offset, data, size, on_match, user)
+                   : FUSM_INVALID;
     if (m->feed_scope != FUSM_FEEDS_AND_CHECKS && fusm_check(m, states) != FUSM_OK)
         return FUSM_FAULTY;
     on_match = on_match ? on_match : ignore_match;
@@ -58,6 +63,8 @@ fusm_status fusm_finish(const fusm_matcher *m, fusm_state *states, uint64_t offs
 {
     if (!m || !states || fusm_monitor_table(m))
         return FUSM_INVALID;
+    if (compact_of(m))
+        return compact_of(m)->calls->finish(m, states, offset, on_match, user);
     if (fusm_check(m, states) != FUSM_OK)
         return FUSM_FAULTY;
     for (size_t i = 0; i < m->primary_count && on_match; i++)
@@ -76,6 +83,9 @@ static fusm_status check_one(const fusm_matcher *m, size_t machine, const fusm_s
 fusm_status fusm_feed_one(const fusm_matcher *m, size_t machine, fusm_state *state, uint64_t offset,
                           const void *data, size_t size, fusm_on_match *on_match, void *user)
 {
+    if (m && compact_of(m))
+        return compact_of(m)->calls->feed_one(m, machine, state, offset, data, size, on_match,
+                                              user);
     fusm_status status = check_one(m, machine, state);
     if (status != FUSM_OK)
         return status;
@@ -88,6 +98,8 @@ fusm_status fusm_feed_one(const fusm_matcher *m, size_t machine, fusm_state *sta
 fusm_status fusm_finish_one(const fusm_matcher *m, size_t machine, fusm_state *state,
                             uint64_t offset, fusm_on_match *on_match, void *user)
 {
+    if (m && compact_of(m))
+        return compact_of(m)->calls->finish_one(m, machine, state, offset, on_match, user);
     fusm_status status = check_one(m, machine, state);
     if (status != FUSM_OK || !on_match || !reports_at_end(&m->machines[machine], *state))
         return status;

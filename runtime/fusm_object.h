@@ -30,6 +30,7 @@ enum fusm_feed_scope {
     FUSM_FEEDS_PRIMARIES, /* the backups are left to be worked out from the primaries */
     FUSM_FEEDS_ALL,
     FUSM_FEEDS_AND_CHECKS, /* it also turns down whatever fusm_check would */
+    FUSM_FEEDS_COMPACT,    /* there is none: see fusm_ruleset.h */
 };
 
 struct fusm_machine {

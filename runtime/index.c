@@ -4,6 +4,7 @@
 #include "index.h"
 
 #include "fusm_monitor.h"
+#include "fusm_ruleset.h"
 #include "index_rows.h"
 
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
@@ -173,6 +174,8 @@ static int primaries_in_range(const fusm_matcher *m, const fusm_state *states)
 fusm_status fusm_check(const fusm_matcher *m, const fusm_state *states)
 {
     const struct index_header *index = m->index;
+    if (!index)
+        return compact_of(m)->calls->check(m, states);
     if (index->group_count == 0 && fusm_monitor_calls(m))
         return fusm_monitor_calls(m)->check(m, states);
     if (index->group_count == 0)

@@ -1,5 +1,6 @@
 /* What a matcher says about itself. */
 #include "fusm_monitor.h"
+#include "fusm_ruleset.h"
 #include "parity.h"
 
 const char FUSM_ABI = 1;
@@ -24,7 +25,12 @@ const char *fusm_name(const fusm_matcher *m, size_t machine)
 {
     if (fusm_monitor_table(m) && machine >= m->primary_count)
         return machine < m->machine_count ? "" : NULL;
-    return machine < m->machine_count ? m->machines[machine].name : NULL;
+    const struct fusm_compact *c = compact_of(m);
+    if (c && machine < m->primary_count)
+        return c->names + c->name_starts[machine];
+    if (machine >= m->machine_count)
+        return NULL;
+    return c ? "" : m->machines[machine].name;
 }
 
 uint32_t fusm_state_count(const fusm_matcher *m, size_t machine)
@@ -33,14 +39,38 @@ uint32_t fusm_state_count(const fusm_matcher *m, size_t machine)
     if (table && machine < m->machine_count)
         return machine < (size_t)table->monitor_words * (table->copies + 1) ? PARITY_DATA_LIMIT
                                                                             : PARITY_PRIME;
-    return machine < m->machine_count ? m->machines[machine].states : 0;
+    const struct fusm_compact *c = compact_of(m);
+    if (machine >= m->machine_count)
+        return 0;
+    if (!c || machine < c->first_word)
+        return (c ? c->plain : m)->machines[machine].states;
+    return c->copied || machine - c->first_word < c->ruleset->state_words ? PARITY_DATA_LIMIT
+                                                                          : PARITY_PRIME;
+}
+
+/* With parity, each word is a worker. Copies share the workers of the DFSMs' backups, as far as
+ * those go. */
+static size_t worker_of_word(const struct fusm_compact *c, size_t word)
+{
+    size_t workers = c->plain ? c->plain->worker_count : 0, copy = 0;
+    size_t shared = c->plain ? workers - c->plain->primary_count : 0;
+    if (!c->copied)
+        return workers + word;
+    for (size_t end = c->ruleset->state_words; end <= word; end += c->ruleset->state_words)
+        copy++;
+    return copy == 0 ? workers : copy <= shared ? workers - copy : workers + copy - shared;
 }
 
 size_t fusm_worker(const fusm_matcher *m, size_t machine)
 {
     if (fusm_monitor_table(m) && machine < m->machine_count)
         return fusm_monitor_calls(m)->worker(m, machine);
-    return machine < m->machine_count ? m->machines[machine].worker : SIZE_MAX;
+    const struct fusm_compact *c = compact_of(m);
+    if (machine >= m->machine_count)
+        return SIZE_MAX;
+    if (!c || machine < c->first_word)
+        return (c ? c->plain : m)->machines[machine].worker;
+    return worker_of_word(c, machine - c->first_word);
 }
 
 size_t fusm_workers(const fusm_matcher *m)

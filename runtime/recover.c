@@ -8,6 +8,7 @@
  * one more machine of a layer, and is lost or wrong only if one of them is. The row that is found
  * gives the true link, which is the output of the layer before. */
 #include "fusm_monitor.h"
+#include "fusm_ruleset.h"
 #include "index.h"
 
 struct search {
@@ -217,6 +218,8 @@ static void repair_group(const fusm_matcher *m, const struct index_group *group,
 fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
 {
     const struct index_header *index = m->index;
+    if (!index)
+        return compact_of(m)->calls->recover(m, states);
     if (index->group_count == 0 && fusm_monitor_calls(m))
         return fusm_monitor_calls(m)->recover(m, states);
     if (index->group_count == 0)

@@ -1,6 +1,8 @@
 /* Stored states, in the format of docs/fusion.md. Only the primaries are stored: the backups follow
- * from them, whichever backups the matcher that loads them has. */
+ * from them, whichever backups the matcher that loads them has. A compact matcher stores its
+ * DFSM primaries and then its rule set's words. */
 #include "fusm_monitor.h"
+#include "fusm_ruleset.h"
 #include "index.h"
 
 /* Where each field starts. All are little-endian. */
@@ -16,7 +18,8 @@ enum {
 
 enum {
     MAGIC = 'F' | 'S' << 8 | 'M' << 16 | 'S' << 24,
-    VERSION = 1,
+    PLAIN_VERSION = 1,
+    COMPACT_VERSION = 2,
 };
 
 static void put_word(unsigned char *bytes, uint32_t word)
@@ -50,10 +53,40 @@ static uint32_t checksum(const unsigned char *bytes, size_t size)
     return ~crc;
 }
 
+/* The matcher of the DFSMs, which may be null. */
+static const fusm_matcher *plain_of(const fusm_matcher *m)
+{
+    return compact_of(m) ? compact_of(m)->plain : m;
+}
+
 /* Timed monitors store their own columns, which come first. */
+static uint32_t plain_count(const fusm_matcher *m)
+{
+    if (fusm_monitor_table(m))
+        return fusm_monitor_table(m)->monitor_words;
+    return plain_of(m) ? plain_of(m)->primary_count : 0;
+}
+
 static uint32_t stored_count(const fusm_matcher *m)
 {
-    return fusm_monitor_table(m) ? fusm_monitor_table(m)->monitor_words : m->primary_count;
+    return plain_count(m) + (compact_of(m) ? compact_of(m)->ruleset->state_words : 0);
+}
+
+static uint32_t version_of(const fusm_matcher *m)
+{
+    return compact_of(m) ? COMPACT_VERSION : PLAIN_VERSION;
+}
+
+/* Where a stored state lies in states[]. */
+static size_t machine_of(const fusm_matcher *m, size_t stored)
+{
+    return stored < plain_count(m) ? stored : compact_of(m)->first_word + (stored - plain_count(m));
+}
+
+/* The bits that are stored. The rest of a rule set's first word depends on the scan plan. */
+static uint32_t stored_bits(const fusm_matcher *m, size_t stored)
+{
+    return stored == plain_count(m) ? (1 << RULESET_REPLAY_SHIFT) - 1 : UINT32_MAX;
 }
 
 size_t fusm_save_size(const fusm_matcher *m)
@@ -70,14 +103,14 @@ fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t 
         return FUSM_FAULTY;
     unsigned char *bytes = buffer;
     put_word(bytes + AT_MAGIC, MAGIC);
-    put_word(bytes + AT_VERSION, VERSION);
+    put_word(bytes + AT_VERSION, version_of(m));
     put_word(bytes + AT_FINGERPRINT, m->fingerprint[0]);
     put_word(bytes + AT_FINGERPRINT + WORD, m->fingerprint[1]);
     put_word(bytes + AT_OFFSET, (uint32_t)offset);
     put_word(bytes + AT_OFFSET + WORD, (uint32_t)(offset >> 32));
     put_word(bytes + AT_COUNT, stored_count(m));
     for (size_t i = 0; i < stored_count(m); i++)
-        put_word(bytes + AT_STATES + i * WORD, states[i]);
+        put_word(bytes + AT_STATES + i * WORD, states[machine_of(m, i)] & stored_bits(m, i));
     size_t covered = fusm_save_size(m) - WORD;
     put_word(bytes + covered, checksum(bytes, covered));
     return FUSM_OK;
@@ -86,7 +119,7 @@ fusm_status fusm_save(const fusm_matcher *m, const fusm_state *states, uint64_t 
 static int belongs_to(const fusm_matcher *m, const unsigned char *bytes)
 {
     size_t covered = fusm_save_size(m) - WORD;
-    return get_word(bytes + AT_MAGIC) == MAGIC && get_word(bytes + AT_VERSION) == VERSION &&
+    return get_word(bytes + AT_MAGIC) == MAGIC && get_word(bytes + AT_VERSION) == version_of(m) &&
            get_word(bytes + AT_FINGERPRINT) == m->fingerprint[0] &&
            get_word(bytes + AT_FINGERPRINT + WORD) == m->fingerprint[1] &&
            get_word(bytes + AT_COUNT) == stored_count(m) &&
@@ -111,29 +144,43 @@ static int group_can_reach(const struct index_header *index, const struct index_
     return 1;
 }
 
-fusm_status fusm_load(const fusm_matcher *m, fusm_state *states, uint64_t *offset,
-                      const void *buffer, size_t size)
+static int can_reach(const fusm_matcher *m, const unsigned char *bytes)
 {
-    const unsigned char *bytes = buffer;
-    if (!bytes || size < fusm_save_size(m) || !belongs_to(m, bytes))
-        return FUSM_INVALID;
+    for (size_t i = 0; i < stored_count(m); i++)
+        if (stored_state(bytes, i) >= fusm_state_count(m, machine_of(m, i)))
+            return 0;
+    const struct index_header *index = plain_of(m) ? plain_of(m)->index : NULL;
+    for (uint32_t g = 0; index && g < index->group_count; g++)
+        if (!group_can_reach(index, (const struct index_group *)index_at(index, index->groups) + g,
+                             bytes))
+            return 0;
+    return 1;
+}
+
+static void encode_backups(const fusm_matcher *m, fusm_state *states)
+{
     const struct index_header *index = m->index;
     const struct index_group *groups = index_at(index, index->groups);
-    for (size_t i = 0; i < stored_count(m); i++)
-        if (stored_state(bytes, i) >= fusm_state_count(m, i))
-            return FUSM_INVALID;
-    for (uint32_t g = 0; g < index->group_count; g++)
-        if (!group_can_reach(index, &groups[g], bytes))
-            return FUSM_INVALID;
-
-    for (size_t i = 0; i < stored_count(m); i++)
-        states[i] = stored_state(bytes, i);
     if (fusm_monitor_table(m))
         fusm_monitor_calls(m)->encode(m, states, fusm_monitor_table(m)->stripes);
     else
         fusm_index_encode_copies(m, states, 0, m->primary_count);
     for (uint32_t g = 0; g < index->group_count; g++)
         fusm_index_encode_group(m, &groups[g], states);
+}
+
+fusm_status fusm_load(const fusm_matcher *m, fusm_state *states, uint64_t *offset,
+                      const void *buffer, size_t size)
+{
+    const unsigned char *bytes = buffer;
+    if (!bytes || size < fusm_save_size(m) || !belongs_to(m, bytes) || !can_reach(m, bytes))
+        return FUSM_INVALID;
+    for (size_t i = 0; i < stored_count(m); i++)
+        states[machine_of(m, i)] = stored_state(bytes, i);
+    if (plain_of(m))
+        encode_backups(plain_of(m), states);
+    if (compact_of(m))
+        compact_of(m)->calls->complete(m, states);
     if (offset)
         *offset = (uint64_t)get_word(bytes + AT_OFFSET + WORD) << 32 | get_word(bytes + AT_OFFSET);
     return FUSM_OK;

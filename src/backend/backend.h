@@ -74,8 +74,9 @@ struct backend_pass {
     const char *detail; /* a phrase for people */
     const uint32_t *primaries;
     size_t primary_count;
-    uint32_t states;
+    uint32_t states; /* or a rule set's positions */
     size_t table_bytes;
+    size_t stack_bytes; /* of a rule set: what a call takes, on a 64-bit target */
 };
 
 /* The passes, allocated in `arena`. */

@@ -1,5 +1,6 @@
-/* A bundle holds whether the primaries are line machines, the files, and then a command line. That
- * is made from the option tables, so that every option that they gain reaches the workers. */
+/* A bundle holds whether the primaries are line machines, whether the spec is compact, the files,
+ * and then a command line. That is made from the option tables, so that every option that they gain
+ * reaches the workers. */
 #include "cli/bundle.h"
 
 #include "cluster/protocol/wire.h"
@@ -39,8 +40,10 @@ void job_build_free(struct job_build *build)
 static uint64_t fingerprint(const struct compilation *compilation)
 {
     struct text all = {0};
-    vec_each (primary, &compilation->spec.primaries)
+    vec_each (primary, &spec_plain(&compilation->spec)->primaries)
         wire_put_number(&all, dfsm_fingerprint(&primary->machine));
+    if (compilation->spec.ruleset)
+        wire_put_number(&all, ruleset_fingerprint(compilation->spec.ruleset));
     vec_each (backup, &compilation->fusion.backups) {
         wire_put_number(&all, dfsm_fingerprint(backup->machine));
         wire_put_number(&all, backup->worker);
@@ -53,6 +56,7 @@ static uint64_t fingerprint(const struct compilation *compilation)
 bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag)
 {
     build->compilation.goal = (struct backend_goal){.entries = BACKEND_FEED_ONE, .jit = true};
+    build->compilation.separate_workers = true;
     if (!compile(&build->compilation, diag))
         return false;
     program->matcher = backend_jit_matcher(build->compilation.jit);
@@ -107,8 +111,9 @@ static void put_files(struct text *bundle, const struct spec *spec)
 void bundle_write(const struct compilation *compilation, struct text *bundle)
 {
     const struct compilation unset = compilation_new();
-    const struct spec *given = &compilation->protection.given;
+    const struct spec *spec = &compilation->spec, *given = &compilation->protection.given;
     wire_put_number(bundle, compilation->source.options.lines);
+    wire_put_number(bundle, spec->ruleset || (spec->classifier && spec->classifier->ruleset));
     wire_put_number(bundle, compilation->spec.files.count + given->files.count);
     put_files(bundle, &compilation->spec);
     put_files(bundle, given);
@@ -179,6 +184,7 @@ bool bundle_compile(void *context, struct cluster_program *program, struct diag 
     *build = job_build_new();
     struct cursor bundle = {.at = program->bundle, .left = program->bundle_size};
     build->compilation.source.options.lines = cursor_number(&bundle) != 0;
+    build->compilation.source.compact = cursor_number(&bundle) != 0;
     take_files(build, &bundle);
     if (!take_command_line(build, &bundle, diag))
         return diag_error(diag, "the job's spec makes no sense to this version of fusm");

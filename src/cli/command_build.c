@@ -150,6 +150,9 @@ static bool make_main_file(const struct compilation *compilation, const char *sy
     if (kinds[kind].extension && strcmp(file->path, "-") == 0 && isatty(STDOUT_FILENO))
         return diag_error(diag, "--emit %s is not text, so it is not written to a terminal",
                           kinds[kind].name);
+    if (kind == EMIT_DOT && compilation->spec.ruleset)
+        return diag_error(
+            diag, "--emit dot draws a machine for each pattern, so it does not go with --compact");
     if (kind == EMIT_HEADER)
         backend_header(&compilation->spec, &compilation->fusion, symbol, &file->bytes);
     if (kind == EMIT_DOT)
@@ -216,6 +219,7 @@ static int run_build(int argc, char **argv, struct diag *diag)
                     operands.items[0]))) {
         compilation.source.options.spans = flags.spans;
         compilation.source.options.captures = flags.captures;
+        compilation.source.options.layout = kind == EMIT_DOT ? LAYOUT_PLAIN : LAYOUT_PLAIN_IF_ABLE;
         if (kind < EMIT_HEADER)
             compilation.goal = (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false,
                                                      flags.target, flags.cpu};

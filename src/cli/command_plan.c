@@ -20,6 +20,7 @@ static bool print_plan(struct compilation *compilation, const struct plan_flags 
                        struct diag *diag)
 {
     compilation->source.options.lines = flags->lines;
+    compilation->source.options.layout = LAYOUT_PLAIN_IF_ABLE;
     compilation->goal.entries = BACKEND_FEED;
     if (!compile(compilation, diag))
         return false;

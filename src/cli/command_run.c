@@ -1,6 +1,7 @@
 /* fusm run: the rows of a scan, from a process for each machine. */
 #include "cli/bundle.h"
 #include "cli/scanning.h"
+#include "frontend/bounds.h"
 #include "monitor/keys.h"
 #include "scan/interrupt.h"
 
@@ -95,7 +96,7 @@ static bool has_keys(const struct spec *spec)
 static bool fit_to_spec(struct cluster_options *options, const struct spec *spec, struct diag *diag)
 {
     options->lines = options->lines && spec->events.count == 0;
-    options->looks_ahead = scanning_looks_ahead;
+    options->count_sure = scanning_count_sure;
     options->context = spec;
     options->schema = spec->schema;
     if (options->partitions > 1 && !has_keys(spec))
@@ -108,7 +109,10 @@ static int compile_and_run(struct job_build *build, struct cluster_options *opti
                            const char *path, struct diag *diag)
 {
     struct cluster_program program = {0};
-    build->compilation.source.options.lines = options->lines;
+    struct spec_options *wanted = &build->compilation.source.options;
+    wanted->lines = options->lines;
+    wanted->layout = LAYOUT_PLAIN_IF_ABLE;
+    wanted->most_plain = CLUSTER_MAX_LOCAL_WORKERS - DEFAULT_FAULTS;
     if (!job_build_compile(build, &program, diag) ||
         !fit_to_spec(options, &build->compilation.spec, diag) ||
         !check_journal(options->journal_path, path, &build->compilation, diag))

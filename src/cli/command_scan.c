@@ -6,6 +6,9 @@
 
 #include <signal.h>
 
+/* More patterns compile sooner as a rule set, and run no slower. */
+#define MOST_PLAIN 64
+
 #define FIELD(name) offsetof(struct scan_options, name)
 
 static const struct cli_option scan_table[] = {
@@ -72,6 +75,9 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
     compilation->source.options.captures = options->captures;
     compilation->source.options.fields = options->explain;
     compilation->source.options.scanning = true;
+    compilation->source.options.layout = LAYOUT_QUICKEST;
+    compilation->source.options.most_plain = MOST_PLAIN;
+    scanning_choose_layout(&compilation->source, options->state_path);
     compilation->bare_lines = true;
     compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
     return compile(compilation, diag) && fit_to_spec(options, &compilation->spec, diag);
@@ -83,7 +89,7 @@ static int scan_compiled(const struct compilation *compilation, struct scan_opti
     uint32_t *segments = scanning_segments(&compilation->spec, &compilation->fusion);
     options->segments = segments;
     options->wants_utf8 = scanning_wants_utf8(&compilation->spec);
-    options->looks_ahead = scanning_looks_ahead;
+    options->count_sure = scanning_count_sure;
     options->context = &compilation->spec;
     enum scan_result result =
         scan_files(backend_jit_matcher(compilation->jit), options, paths, diag);

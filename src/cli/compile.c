@@ -2,6 +2,8 @@
  * sanitizer builds. */
 #include "cli/compile.h"
 
+#include "automata/ruleset_layout.h"
+
 #include <string.h>
 
 struct compilation compilation_new(void)
@@ -22,6 +24,10 @@ static bool check_dump(const struct compilation *c, struct diag *diag)
 
 static bool load(struct compilation *c, struct diag *diag)
 {
+    if (c->source.compact)
+        c->source.options.layout = LAYOUT_COMPACT;
+    else if (c->protection.backup_paths.count > 0)
+        c->source.options.layout = LAYOUT_PLAIN;
     if (!spec_load(&c->spec, &c->source.source, &c->source.options, diag) ||
         !fusion_flags_load_given(&c->protection, &c->spec, &c->source.options, diag))
         return false;
@@ -39,15 +45,28 @@ struct machine_list {
     size_t count;
 };
 
-static struct machine_list list_machines(struct spec *spec)
+static struct machine_list list_machines(const struct spec *spec, struct arena *arena)
 {
-    struct machine_list list = {ARENA_NEW(&spec->arena, const struct dfsm *, spec->primaries.count),
-                                ARENA_NEW(&spec->arena, const char *, spec->primaries.count), 0};
+    size_t count = spec->primaries.count;
+    struct machine_list list = {ARENA_NEW(arena, const struct dfsm *, count),
+                                ARENA_NEW(arena, const char *, count), 0};
     vec_each (primary, &spec->primaries) {
         list.machines[list.count] = &primary->machine;
         list.names[list.count++] = primary->name;
     }
     return list;
+}
+
+/* Beside a rule set, only what is cheap to fuse shares a product. */
+static void fit_to_ruleset(const struct compilation *c, struct fusion_options *options)
+{
+    enum {
+        COMPACT_GROUP_STATES = 1024
+    };
+    options->ruleset_words = ruleset_layout(c->spec.ruleset, NULL).words;
+    options->copy_ruleset = c->separate_workers;
+    if (options->group_states == 0)
+        options->group_states = COMPACT_GROUP_STATES;
 }
 
 static bool fuse(struct compilation *c, struct diag *diag)
@@ -56,8 +75,11 @@ static bool fuse(struct compilation *c, struct diag *diag)
     if (c->bare_lines && c->source.options.lines && c->spec.events.count == 0 &&
         flags->faults == OPTION_UNSET && flags->copies == OPTION_UNSET)
         flags->faults = flags->copies = 0;
-    struct machine_list primaries = list_machines(&c->spec), given = list_machines(&flags->given);
+    struct machine_list primaries = list_machines(spec_plain(&c->spec), &c->spec.arena);
+    struct machine_list given = list_machines(&flags->given, &c->spec.arena);
     struct fusion_options options = fusion_flags_options(flags, &c->spec);
+    if (c->spec.ruleset)
+        fit_to_ruleset(c, &options);
     options.given = given.machines;
     options.given_names = given.names;
     options.given_count = given.count;

@@ -12,7 +12,8 @@ struct compilation {
     struct fusion_flags protection;
     /* Filled by the command. Without entries, the pipeline ends after the fusion pass. */
     struct backend_goal goal;
-    bool bare_lines; /* line machines get no backups, unless a flag asks for some */
+    bool bare_lines;       /* line machines get no backups, unless a flag asks for some */
+    bool separate_workers; /* every backup must step on its own */
     /* Filled by compile(), stage by stage. */
     struct spec spec;
     struct fusion fusion;

@@ -56,14 +56,28 @@ static json_t *group_json(const struct plan_report *report, const struct fusion_
                      "steps", number(group->layers.count));
 }
 
-static json_t *pass_json(const struct plan_report *report, const struct backend_pass *pass)
+static json_t *members_json(const struct plan_report *report, const struct backend_pass *pass)
 {
     json_t *names = json_array();
     for (size_t i = 0; i < pass->primary_count; i++)
-        json_array_append_new(names, json_string(report->primaries[pass->primaries[i]].name));
+        json_array_append_new(names, json_string(plan_member_name(report, pass, i)));
+    return names;
+}
+
+/* Its pass is the last. */
+static json_t *ruleset_json(const struct plan_report *report)
+{
+    const struct backend_pass *pass = &report->passes[report->pass_count - 1];
+    return json_pack("{so so so so}", "primaries", members_json(report, pass), "words",
+                     number(report->fusion->ruleset_words), "parity_words",
+                     number(report->fusion->faults), "stack_bytes", number(pass->stack_bytes));
+}
+
+static json_t *pass_json(const struct plan_report *report, const struct backend_pass *pass)
+{
     return json_pack("{ss ss so so so}", "kernel", pass->kernel, "detail", pass->detail,
-                     "primaries", names, "states", number(pass->states), "table_bytes",
-                     number(pass->table_bytes));
+                     "primaries", members_json(report, pass), "states", number(pass->states),
+                     "table_bytes", number(pass->table_bytes));
 }
 
 static json_t *cost_json(const struct plan_cost *cost)
@@ -117,6 +131,8 @@ void plan_write_json(const struct plan_report *report, struct text *out)
     if (report->given_count > 0)
         json_object_set_new(root, "given_corrects", number(report->fusion->given_corrects));
     add_lists(root, report);
+    if (report->whole->ruleset)
+        json_object_set_new(root, "rule_set", ruleset_json(report));
     json_dump_callback(root, append, out, JSON_INDENT(2));
     text_puts(out, "\n");
     json_decref(root);

@@ -89,7 +89,10 @@ static void add_up_costs(struct plan_report *report)
 struct plan_report plan_report_new(const struct compilation *compilation)
 {
     const struct fusion *fusion = &compilation->fusion;
-    struct plan_report report = {.spec = &compilation->spec, .fusion = fusion, .distance = 1};
+    struct plan_report report = {.whole = &compilation->spec,
+                                 .spec = spec_plain(&compilation->spec),
+                                 .fusion = fusion,
+                                 .distance = 1};
     measure_machines(&report);
     add_up_costs(&report);
     for (size_t g = 0; g < fusion->groups.count; g++) {
@@ -97,8 +100,11 @@ struct plan_report plan_report_new(const struct compilation *compilation)
         report.distance = g == 0 ? group->distance : MIN(report.distance, group->distance);
         report.product_states = MAX(report.product_states, group->product_states);
     }
+    if (report.whole->ruleset)
+        report.distance = fusion->faults + 1;
     struct text index = {0};
-    fusion_write_index(fusion, false, &index);
+    if (fusion->primary_count > 0)
+        fusion_write_index(fusion, false, &index);
     report.index_bytes = index.size;
     text_free(&index);
     report.passes = backend_describe(compilation->plan, &report.arena, &report.pass_count);
@@ -108,6 +114,12 @@ struct plan_report plan_report_new(const struct compilation *compilation)
 void plan_report_free(struct plan_report *report)
 {
     arena_free(&report->arena);
+}
+
+const char *plan_member_name(const struct plan_report *report, const struct backend_pass *pass,
+                             size_t index)
+{
+    return report->whole->primaries.items[pass->primaries[index]].name;
 }
 
 bool plan_is_product(const struct plan_report *report, const struct backup *backup)

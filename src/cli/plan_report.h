@@ -28,7 +28,8 @@ struct plan_cost {
 /* It borrows the spec and the fusion, and the rest is in its arena. */
 struct plan_report {
     struct arena arena;
-    const struct spec *spec;
+    const struct spec *whole;
+    const struct spec *spec; /* its primaries that are DFSMs */
     const struct fusion *fusion;
     const struct plan_machine *primaries, *backups;
     unsigned distance;       /* the least that any group is sure of */
@@ -42,6 +43,10 @@ struct plan_report {
 
 struct plan_report plan_report_new(const struct compilation *compilation);
 void plan_report_free(struct plan_report *report);
+
+/* A pass numbers its primaries as the whole spec does. */
+const char *plan_member_name(const struct plan_report *report, const struct backend_pass *pass,
+                             size_t index);
 
 /* Whether it is as large as the product of all its group's primaries. A chain never builds that. */
 bool plan_is_product(const struct plan_report *report, const struct backup *backup);

@@ -55,6 +55,8 @@ static const char *counted(struct arena *arena, unsigned count, const char *one,
 
 static void put_primaries(struct plan_report *report, struct text *out)
 {
+    if (report->spec->primaries.count == 0)
+        return;
     struct table table = {&report->arena, "lrr", {0}};
     ADD_ROW(&table, "Primary", "States", "Events");
     for (size_t i = 0; i < report->spec->primaries.count; i++) {
@@ -180,10 +182,22 @@ static const char *members_of(struct plan_report *report, const struct backend_p
     const char *names = "";
     for (size_t i = 0; i < MIN(pass->primary_count, MOST_NAMES); i++)
         names = arena_printf(&report->arena, "%s%s%s", names, i ? ", " : "",
-                             report->primaries[pass->primaries[i]].name);
+                             plan_member_name(report, pass, i));
     if (pass->primary_count <= MOST_NAMES)
         return names;
     return arena_printf(&report->arena, "%s and %zu more", names, pass->primary_count - MOST_NAMES);
+}
+
+/* Its pass is the last. */
+static void put_ruleset(struct plan_report *report, struct text *out)
+{
+    const struct backend_pass *pass = &report->passes[report->pass_count - 1];
+    uint64_t words = report->fusion->ruleset_words, faults = report->fusion->faults;
+    struct table table = {&report->arena, "lrrrr", {0}};
+    ADD_ROW(&table, "Rule set", "Words", "Parity words", "Replication", "Stack bytes");
+    ADD_ROW(&table, members_of(report, pass), decimal(&table, words), decimal(&table, faults),
+            decimal(&table, faults * words), decimal(&table, pass->stack_bytes));
+    put_table(&table, out);
 }
 
 static void put_passes(struct plan_report *report, struct text *out)
@@ -209,7 +223,10 @@ static void put_promise(struct plan_report *report, struct text *out)
         text_puts(out, "With 0 faults, no state is protected.\n");
         return;
     }
-    if (report->fusion->backups.count == 0)
+    if (report->whole->ruleset)
+        text_printf(out, "Parity words protect the rule set%s.\n",
+                    report->fusion->backups.count > 0 ? ", and backups the other primaries" : "");
+    else if (report->fusion->backups.count == 0)
         text_puts(out, "The primaries need no backup.\n");
     text_printf(out, "Minimum distance %u: corrects %s", report->distance,
                 counted(arena, faults, "crash", "crashes"));
@@ -224,6 +241,8 @@ void plan_write_table(struct plan_report *report, struct text *out)
     put_groups(report, out);
     put_backups(report, out);
     put_costs(report, out);
+    if (report->whole->ruleset)
+        put_ruleset(report, out);
     put_passes(report, out);
     put_promise(report, out);
 }

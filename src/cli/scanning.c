@@ -2,21 +2,44 @@
 #include "cli/scanning.h"
 
 #include "cli/options.h"
+#include "scan/state_file.h"
 
 enum {
     /* Groups share a segment while it has no more combinations of states than this. */
     MOST_SHARED_STATES = 4096,
 };
 
-bool scanning_looks_ahead(const void *context, size_t primary, fusm_state state)
+void scanning_choose_layout(struct source_flags *source, const char *state_path)
 {
-    const struct dfsm *machine = &((const struct spec *)context)->primaries.items[primary].machine;
+    enum saved_layout saved = state_path ? state_file_layout(state_path) : SAVED_NOTHING;
+    if (saved == SAVED_NOTHING)
+        return;
+    source->compact = saved == SAVED_COMPACT;
+    source->options.layout = LAYOUT_PLAIN_IF_ABLE;
+    source->options.most_plain = 0;
+}
+
+static bool looks_ahead(const struct dfsm *machine, fusm_state state)
+{
     if (state >= machine->states || machine->final[state])
         return true;
     for (uint32_t byte_class = 0; byte_class < machine->classes; byte_class++)
         if (machine->report[dfsm_edge(machine, state, byte_class)] & DFSM_REPORT_BEFORE)
             return true;
     return false;
+}
+
+/* Of a rule set's patterns it is only known whether they ever look ahead. */
+size_t scanning_count_sure(const void *context, const fusm_state *states)
+{
+    const struct spec *spec = context, *plain = spec_plain(spec);
+    size_t sure = spec->primaries.count;
+    if (spec->ruleset)
+        sure = MIN(sure, spec->ruleset->first_ahead);
+    for (size_t i = 0; i < plain->primaries.count; i++)
+        if (looks_ahead(&plain->primaries.items[i].machine, states[i]))
+            return MIN(sure, spec->ruleset ? spec->plain_numbers[i] : i);
+    return sure;
 }
 
 bool scanning_check_events(const struct spec *spec, struct diag *diag)
@@ -42,13 +65,29 @@ static bool tells_apart(const struct dfsm *machine, unsigned first, unsigned las
 
 static bool reads_utf8(const struct dfsm *machine)
 {
-    return machine && tells_apart(machine, 0xc2, 0xf4) && tells_apart(machine, 0x80, 0xbf) &&
-           !tells_apart(machine, 0xf5, 0xfe) && !tells_apart(machine, 0xc0, 0xc1);
+    return machine && machine->states > 0 && tells_apart(machine, 0xc2, 0xf4) &&
+           tells_apart(machine, 0x80, 0xbf) && !tells_apart(machine, 0xf5, 0xfe) &&
+           !tells_apart(machine, 0xc0, 0xc1);
+}
+
+/* Whether some positions take only a character's first byte, and others only its later ones. */
+static bool ruleset_reads_utf8(const struct ruleset *ruleset)
+{
+    const struct byteset continuations = {{0, 0, UINT64_MAX, 0}},
+                         leads = {{0, 0, 0, UINT64_C(0x1ffffffffffffc)}};
+    bool leading = false, continuing = false;
+    for (uint32_t set = 0; ruleset && set < map_count(&ruleset->sets); set++) {
+        const struct byteset *bytes = ruleset_bytes(ruleset, set);
+        leading |= !byteset_is_empty(bytes) && byteset_within(bytes, &leads);
+        continuing |= !byteset_is_empty(bytes) && byteset_within(bytes, &continuations);
+    }
+    return leading && continuing;
 }
 
 bool scanning_wants_utf8(const struct spec *spec)
 {
-    bool wants = spec->key && reads_utf8(&spec->key->forward);
+    bool wants = (spec->key && reads_utf8(&spec->key->forward)) ||
+                 ruleset_reads_utf8(spec->classifier ? spec->classifier->ruleset : spec->ruleset);
     for (size_t i = 0; i < spec->events.count; i++)
         wants = wants || reads_utf8(spec->events.items[i].machine);
     for (size_t i = 0; spec->events.count == 0 && i < spec->primaries.count; i++)
@@ -69,6 +108,8 @@ static struct fusion_group group_at(const struct spec *spec, const struct fusion
 
 uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion)
 {
+    if (spec->events.count == 0)
+        return NULL;
     size_t primaries = spec->primaries.count;
     uint32_t *segments = NEW(uint32_t, primaries + fusion->backups.count),
              *backups = segments + primaries;

@@ -8,6 +8,7 @@
 struct source_flags {
     struct spec_source source;
     struct spec_options options;
+    bool compact;
     const char *dump; /* a stage, or null */
 };
 

@@ -25,7 +25,7 @@ static bool check_size(const fusm_matcher *matcher, const struct cluster_options
     if (workers > CLUSTER_MAX_WORKERS)
         return diag_error(diag,
                           "this job needs %" PRIu64 " workers, and the limit is %d; use fewer "
-                          "patterns, copies or partitions, or fusm scan",
+                          "copies or partitions, --compact, or fusm scan",
                           workers, CLUSTER_MAX_WORKERS);
     return options->nats.url || workers <= CLUSTER_MAX_LOCAL_WORKERS ||
            diag_error(diag,

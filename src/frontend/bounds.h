@@ -3,7 +3,7 @@
 #define FUSM_FRONTEND_BOUNDS_H
 
 enum {
-    MAX_SOURCE_MIB = 16, /* all sources together */
+    MAX_SOURCE_MIB = 32, /* all sources together */
     MAX_CLASS_MIB = 64,  /* all distinct character classes together */
     MAX_NAME_SIZE = 255,
     MAX_NESTING = 1000,
@@ -12,6 +12,10 @@ enum {
     MAX_SPAN_NODES = 200000, /* of a tagged automaton for spans, which works on the stack */
     MAX_EVENTS = 256,
     MAX_KISS2_INPUTS = 8,
+    MAX_PATTERN_ARCS = 8000000, /* of one position automaton */
+    MAX_RULESET_ARCS = 40000000,
+    QUICK_STATES = 10000, /* that LAYOUT_QUICKEST waits for */
+    DEFAULT_FAULTS = 2,
     DEFAULT_MAX_STATES = 1000000,
 };
 

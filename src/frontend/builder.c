@@ -31,6 +31,12 @@ struct builder builder_new(struct syntax *syntax, struct loader *loader,
     if (syntax->events > 0)
         builder.options.lines = builder.options.spans = builder.options.captures = false;
     builder.lowering.max_parts = scaled(&builder, PARTS_PER_STATE);
+    builder.lowering.max_states = builder.options.max_states;
+    /* A classifier has no state that a scan could have saved. */
+    if (syntax->events > 0 && options->scanning && options->layout == LAYOUT_PLAIN_IF_ABLE)
+        builder.options.layout = LAYOUT_QUICKEST;
+    if (builder.limits_given && options->layout != LAYOUT_COMPACT)
+        builder.options.layout = LAYOUT_PLAIN;
     return builder;
 }
 
@@ -63,6 +69,11 @@ static const char *describe(struct builder *builder, enum overflow_kind kind)
     case OVERFLOW_STEPS:
         return arena_printf(arena, "its states take more than %" PRIu64 " million steps to find",
                             scaled(builder, STEPS_PER_STATE) / 1000000);
+    case OVERFLOW_ARCS:
+        return arena_printf(arena, "its positions have more than %d arcs, or take too long to find",
+                            MAX_PATTERN_ARCS);
+    case OVERFLOW_RULESET:
+        return arena_printf(arena, "with it, the rule set has more than %d arcs", MAX_RULESET_ARCS);
     case OVERFLOW_TOTAL:
         break;
     }
@@ -91,7 +102,7 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
 
     bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT &&
                    declaration->kind != DECLARE_FIELD;
-    if (primary && builder->options.skip_oversized) {
+    if (primary && (builder->options.skip_oversized || builder->options.skip_invalid)) {
         notice_at(builder->messages, place, "%s is left out: %s", subject, why);
         builder->skipped++;
         return false;
@@ -103,9 +114,26 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
                 "a machine must keep count for every place where this repeat may have begun; lower "
                 "the count, anchor the pattern, or keep what %s the repeat from matching within it",
                 backwards ? "follows" : "precedes");
-    note_at(builder->messages, NOWHERE, "--max-states raises the limit%s",
-            primary ? ", and --skip-oversized builds the rest without it" : "");
+    if (overflow.kind != OVERFLOW_ARCS && overflow.kind != OVERFLOW_RULESET)
+        note_at(builder->messages, NOWHERE, "--max-states raises the limit%s",
+                primary ? ", and --skip-oversized builds the rest without it" : "");
+    else if (primary)
+        note_at(builder->messages, NOWHERE, "--skip-invalid builds the rest without it");
     return false;
+}
+
+void builder_pass_over(struct builder *builder, const struct declaration *declaration)
+{
+    if (builder->messages->errors > 0 || declaration->kind == DECLARE_LET)
+        return;
+    builder->skipped++;
+    if (declaration->kind == DECLARE_PATTERN)
+        notice_at(builder->messages, declaration->place,
+                  "pattern '%s' is left out: its regex cannot be taken", declaration->name);
+    else
+        error_at(builder->messages, declaration->place,
+                 "only a pattern can be left out, and this %s needs a regex that cannot be taken",
+                 declaration_word(declaration));
 }
 
 bool builder_take_cells(struct builder *builder, uint64_t cells)

@@ -15,7 +15,10 @@ struct builder {
     uint64_t cells; /* transitions of the machines so far */
     unsigned skipped, refused;
     bool limits_given; /* what passes them is refused or left out, and not made in another way */
-    bool hasty_spans;  /* span machines get only a small budget */
+    bool compact;      /* the remaining patterns, or events, wait for compaction_add */
+    const struct declaration *too_large; /* for a DFSM, and thus the cause of that; or null */
+    bool advised;                        /* of --compact */
+    bool hasty_spans;                    /* span machines get only a small budget */
 };
 
 struct builder builder_new(struct syntax *syntax, struct loader *loader,
@@ -30,6 +33,8 @@ struct budget builder_budget(struct builder *builder);
 bool builder_refuse(struct builder *builder, const struct declaration *declaration,
                     struct overflow overflow, bool backwards);
 
+/* For a broken declaration. If no error has been given for it, it is left out or is one now. */
+void builder_pass_over(struct builder *builder, const struct declaration *declaration);
 /* Counts a table towards the limit on all machines, unless it would pass that. */
 bool builder_take_cells(struct builder *builder, uint64_t cells);
 /* Counts a finished machine towards the limit on all of them, or refuses the declaration. */

@@ -27,7 +27,7 @@ struct ranking {
 struct attempt {
     struct lowering *lowering;
     struct nfa *nfa;
-    bool backwards, lines;
+    bool backwards, lines, trims;
     VEC(struct task) tasks;
     VEC(struct ranking) rankings; /* under way, innermost last */
     u32_vec *wanted;              /* gets the pieces that are lacking */
@@ -72,6 +72,16 @@ static bool asks_only_for_room(const struct attempt *a, struct task task)
            byteset_count(symbols) + !byteset_has(symbols, '\n') == 256;
 }
 
+/* Where a match may start anywhere, the last `min` bytes of a leading repeat are a match of it too.
+ */
+static struct repeat_count count_of(const struct attempt *a, struct task task)
+{
+    struct repeat_count count = task.expr->count;
+    if (a->trims && task.from == NFA_START && task.expr->left->symbols && count.min > 0)
+        count.max = count.min;
+    return count;
+}
+
 /* A state that follows both `from` and `to`. */
 static uint32_t add_loop(struct attempt *a, uint32_t from, uint32_t to, uint32_t origin)
 {
@@ -87,7 +97,7 @@ static uint32_t add_loop(struct attempt *a, uint32_t from, uint32_t to, uint32_t
  * 200 states and not 2^200. */
 static void add_repeat(struct attempt *a, struct task task)
 {
-    struct repeat_count count = task.expr->count;
+    struct repeat_count count = count_of(a, task);
     bool endless = count.max == REPEAT_UNBOUNDED || asks_only_for_room(a, task);
     uint32_t least = MAX(count.min, 1), copies = endless ? least : count.max;
     if (count.min == 0)
@@ -299,7 +309,7 @@ static bool try_piece(struct lowering *lowering, uint32_t number, u32_vec *wante
     if (!fits && overflow->origin == 0 && expr->place.source)
         overflow->origin = number;
     /* Steps may have gone on other parts of the pattern, so that failure is not the piece's own. */
-    if (!fits && overflow->kind != OVERFLOW_STEPS) {
+    if (!fits && overflow->kind != OVERFLOW_STEPS && budget->states >= lowering->max_states) {
         piece->status = PIECE_OVERSIZED;
         piece->overflow = *overflow;
     }
@@ -337,6 +347,7 @@ bool lower(struct lowering *lowering, const struct expr *expr, enum purpose purp
                                   .nfa = nfa,
                                   .backwards = purpose == FOR_STARTS,
                                   .lines = purpose == FOR_LINES,
+                                  .trims = lowering->trims,
                                   .wanted = &wanted};
         push(&attempt, (struct task){0}, expr, NFA_START, NFA_ACCEPT);
         fits = run(&attempt, budget, overflow);

@@ -17,8 +17,10 @@ struct piece {
     struct overflow overflow;
 };
 
-/* Set `max_parts` in a zeroed one. */
+/* Set the two limits in a zeroed one. */
 struct lowering {
+    uint64_t max_states; /* a budget with fewer is only a trial */
+    bool trims;          /* a leading a{5,9} may become a{5}, as the text is searched anyway */
     uint64_t max_parts;  /* of one automaton */
     uint64_t kept_parts; /* of the pieces, which are all dropped when they have more */
     struct map exprs;    /* gives pieces and origins their numbers */

@@ -126,9 +126,10 @@ __attribute__((format(printf, 4, 0))) static void say(struct messages *messages,
 
 bool error_at(struct messages *messages, struct place place, const char *format, ...)
 {
-    messages->diag->errors++;
-    messages->hidden = ++messages->errors > MOST_SHOWN;
-    SAY("error");
+    messages->diag->errors += !messages->lenient;
+    messages->diag->warnings += messages->lenient;
+    messages->hidden = !messages->lenient && ++messages->errors > MOST_SHOWN;
+    SAY(messages->lenient ? "warning" : "error");
     return false;
 }
 

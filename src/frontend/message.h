@@ -41,7 +41,8 @@ struct messages {
     struct diag *diag;
     struct progress progress; /* wiped before each message */
     unsigned errors, warnings, remarks;
-    bool hidden; /* the last message was not shown, so its notes are not either */
+    bool lenient; /* errors are given as warnings that are always shown */
+    bool hidden;  /* the last message was not shown, so its notes are not either */
 };
 
 #define MESSAGE_FORMAT __attribute__((format(printf, 3, 4)))

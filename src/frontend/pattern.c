@@ -3,6 +3,7 @@
 
 #include "automata/minimise.h"
 #include "automata/reports.h"
+#include "frontend/bounds.h"
 #include "frontend/captures.h"
 #include "frontend/resolve.h"
 #include "frontend/spans.h"
@@ -74,24 +75,85 @@ bool make_span_machines(struct builder *builder, const struct declaration *decla
     return make(&job, FOR_STARTS, &spans->reverse, NULL);
 }
 
+void warn_never_reports(struct builder *builder, const struct declaration *declaration)
+{
+    struct place place = declaration->expr->place;
+    if (declaration->kind == DECLARE_EVENT)
+        warning_at(builder->messages, place,
+                   "event '%s' can never happen: no single line matches it", declaration->name);
+    else
+        warning_at(builder->messages, place, "pattern '%s' can never report: %s", declaration->name,
+                   builder->options.lines ? "no single line matches it"
+                   : declaration->over ? "it has no non-empty match within what 'over' lets it see"
+                                       : "it has no non-empty match");
+}
+
+enum purpose purpose_of(const struct builder *builder, const struct declaration *declaration)
+{
+    return declaration->kind == DECLARE_EVENT || builder->options.lines ? FOR_LINES : FOR_STREAM;
+}
+
+bool reads_text(const struct builder *builder, const struct declaration *declaration)
+{
+    return declaration->expr &&
+           declaration->kind == (builder->syntax->events > 0 ? DECLARE_EVENT : DECLARE_PATTERN);
+}
+
+bool try_machine(struct builder *builder, const struct declaration *declaration, uint64_t states,
+                 struct dfsm *machine)
+{
+    struct job job = job_new(builder, declaration);
+    job.quiet = true;
+    job.budget = (struct budget){states, states * CELLS_PER_STATE, states * STEPS_PER_STATE,
+                                 job.budget.progress};
+    if (make(&job, purpose_of(builder, declaration), machine, NULL))
+        return true;
+    dfsm_free(machine);
+    return false;
+}
+
+/* Where the layout allows it, a machine that does not fit stays zeroed and makes the spec compact.
+ */
+static bool make_matching(struct job *job, struct dfsm *machine)
+{
+    struct builder *builder = job->builder;
+    enum spec_layout layout = builder->options.layout;
+    enum purpose purpose = purpose_of(builder, job->declaration);
+    job->quiet = layout != LAYOUT_PLAIN && reads_text(builder, job->declaration);
+    if (job->quiet && builder->compact)
+        return true;
+    bool made = job->quiet && layout == LAYOUT_QUICKEST
+                    ? try_machine(builder, job->declaration, QUICK_STATES, machine)
+                    : make(job, purpose, machine, NULL);
+    if (made && !dfsm_ever_reports(machine))
+        warn_never_reports(builder, job->declaration);
+    if (made || !job->quiet)
+        return made;
+    dfsm_free(machine);
+    builder->compact = true;
+    builder->too_large = job->declaration;
+    return true;
+}
+
+static bool make_from_starts(struct job *job, struct primary *primary)
+{
+    uint32_t entries[SIDE_COUNT] = {0};
+    if (!make(job, FOR_ENDS, &primary->machine, entries))
+        return false;
+    primary->later_start = entries[SIDE_OTHER];
+    if (!dfsm_ever_reports(&primary->machine))
+        warn_never_reports(job->builder, job->declaration);
+    return true;
+}
+
 bool build_pattern(struct builder *builder, const struct declaration *pattern,
                    struct primary *primary)
 {
     struct job job = job_new(builder, pattern);
-    bool lines = builder->options.lines;
-    uint32_t entries[SIDE_COUNT] = {0};
-    if (clauses_track_starts(pattern->clauses)
-            ? !make(&job, FOR_ENDS, &primary->machine, entries)
-            : !make(&job, lines ? FOR_LINES : FOR_STREAM, &primary->machine, NULL))
-        return false;
-    primary->later_start = entries[SIDE_OTHER];
-    if (!dfsm_ever_reports(&primary->machine))
-        warning_at(builder->messages, pattern->expr->place, "pattern '%s' can never report: %s",
-                   pattern->name,
-                   lines           ? "no single line matches it"
-                   : pattern->over ? "it has no non-empty match within what 'over' lets it see"
-                                   : "it has no non-empty match");
-    return (!builder->options.spans ||
+    bool made = clauses_track_starts(pattern->clauses) ? make_from_starts(&job, primary)
+                                                       : make_matching(&job, &primary->machine);
+    return made &&
+           (!builder->options.spans ||
             build_spans(builder, pattern, &job.budget, &primary->spans, &primary->longest)) &&
            build_captures(builder, pattern, primary);
 }
@@ -99,12 +161,7 @@ bool build_pattern(struct builder *builder, const struct declaration *pattern,
 bool build_event(struct builder *builder, const struct declaration *event, struct dfsm *machine)
 {
     struct job job = job_new(builder, event);
-    if (!make(&job, FOR_LINES, machine, NULL))
-        return false;
-    if (!dfsm_ever_reports(machine))
-        warning_at(builder->messages, event->expr->place,
-                   "event '%s' can never happen: no single line matches it", event->name);
-    return true;
+    return make_matching(&job, machine);
 }
 
 bool build_key(struct builder *builder, const struct declaration *key)

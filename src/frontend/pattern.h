@@ -14,4 +14,14 @@ bool build_key(struct builder *builder, const struct declaration *key);
 bool make_span_machines(struct builder *builder, const struct declaration *declaration,
                         const struct budget *budget, bool quiet, struct span_machines *spans);
 
+/* Makes the DFSM of a pattern or an event if so many states are enough to find it, and says
+ * nothing. */
+bool try_machine(struct builder *builder, const struct declaration *declaration, uint64_t states,
+                 struct dfsm *machine);
+/* Whether it is one of those that are matched against the text: the events, or else the patterns.
+ */
+bool reads_text(const struct builder *builder, const struct declaration *declaration);
+enum purpose purpose_of(const struct builder *builder, const struct declaration *declaration);
+void warn_never_reports(struct builder *builder, const struct declaration *declaration);
+
 #endif

@@ -59,7 +59,9 @@ struct expr *regex_parse(struct syntax *syntax, struct place body, struct place 
                                   .body = body,
                                   .between_slashes = flags.source != NULL,
                                   .flags = needs_utf8(body) ? FLAG_UTF8 : 0};
+    syntax->messages->lenient = syntax->lenient;
     bool read = regex_set_flags(&reader, flags) && regex_run_parser(&reader);
+    syntax->messages->lenient = false;
     vec_free(&reader.groups);
     vec_free(&reader.listed);
     vec_free(&reader.named);

@@ -1,6 +1,8 @@
 /* The front end's driver: gather the declarations, resolve their names, build their machines. */
 #include "frontend/spec.h"
 
+#include "frontend/bounds.h"
+#include "frontend/compaction.h"
 #include "frontend/gather.h"
 #include "frontend/pattern.h"
 #include "frontend/resolve.h"
@@ -8,10 +10,6 @@
 #include "frontend/state_table.h"
 
 #include <string.h>
-
-enum {
-    DEFAULT_FAULTS = 2
-};
 
 static void spans_free(struct span_machines *spans)
 {
@@ -27,7 +25,8 @@ static void primary_free(struct primary *primary)
     spans_free(primary->spans);
 }
 
-static void build_declaration(struct builder *builder, const struct declaration *declaration)
+/* Returns whether it has added a primary. */
+static bool build_declaration(struct builder *builder, const struct declaration *declaration)
 {
     struct spec *spec = builder->spec;
     const char *name = arena_copy(&spec->arena, declaration->name, strlen(declaration->name));
@@ -37,17 +36,17 @@ static void build_declaration(struct builder *builder, const struct declaration 
     switch (declaration->kind) {
     case DECLARE_LET:
     case DECLARE_FIELD:
-        return;
+        return false;
     case DECLARE_KEY:
         build_key(builder, declaration);
-        return;
+        return false;
     case DECLARE_EVENT:
         if (declaration->expr) {
             event.machine = ARENA_NEW(&spec->arena, struct dfsm, 1);
             build_event(builder, declaration, event.machine);
         }
         vec_push(&spec->events, event);
-        return;
+        return false;
     case DECLARE_PATTERN:
         built = build_pattern(builder, declaration, &primary);
         break;
@@ -62,40 +61,21 @@ static void build_declaration(struct builder *builder, const struct declaration 
         vec_push(&spec->primaries, primary);
     else
         primary_free(&primary);
+    return built;
 }
 
 static void refuse_nothing(struct builder *builder)
 {
     struct spec *spec = builder->spec;
     if (builder->skipped > 0)
-        error_at(builder->messages, NOWHERE, "nothing is left to compile: all of it is too large");
+        error_at(builder->messages, NOWHERE, "nothing is left to compile: all of it is %s",
+                 builder->options.skip_invalid ? "left out" : "too large");
     else if (builder->loader->request->paths.count > 0)
         error_at(builder->messages, builder->syntax->end,
                  "nothing to compile: the spec has no pattern, machine or import");
     else
         error_at(builder->messages, NOWHERE, "nothing to compile: '%s' holds no regex",
                  spec->files.count > 0 ? spec->files.items[0].path : spec->stem);
-}
-
-/* After an error in the syntax, only tables are built: they are quick, and may hold more errors. */
-static void build(struct syntax *syntax, struct loader *loader, const struct spec_options *options)
-{
-    struct builder builder = builder_new(syntax, loader, options);
-    struct messages *messages = syntax->messages;
-    bool sound = messages->errors == 0;
-    for (size_t i = 0; i < syntax->declarations.count && builder_goes_on(&builder); i++) {
-        const struct declaration *declaration = &syntax->declarations.items[i];
-        messages->progress.unit = "declarations";
-        progress_update(&messages->progress, i, syntax->declarations.count);
-        messages->progress.unit = "states";
-        if (!declaration->broken && (sound || !declaration->expr))
-            build_declaration(&builder, declaration);
-    }
-    if (sound && builder.refused == 0)
-        build_schema(&builder);
-    if (messages->errors == 0 && builder.spec->primaries.count == 0)
-        refuse_nothing(&builder);
-    lowering_free(&builder.lowering);
 }
 
 static struct spec *classifier_of(struct spec *spec)
@@ -114,6 +94,86 @@ static struct spec *classifier_of(struct spec *spec)
     return classifier;
 }
 
+static void show_progress(struct messages *messages, const char *unit, size_t done, size_t total)
+{
+    messages->progress.unit = unit;
+    progress_update(&messages->progress, done, total);
+    messages->progress.unit = "states";
+}
+
+typedef VEC(const struct declaration *) declaration_vec;
+
+/* After an error in the syntax, only tables are built: they are quick, and may hold more errors.
+ * Returns the declaration of each primary. */
+static declaration_vec build_declarations(struct builder *builder,
+                                          const struct compaction *compaction)
+{
+    const struct syntax *syntax = builder->syntax;
+    bool sound = builder->messages->errors == 0;
+    declaration_vec sources = {0};
+    for (size_t i = 0; i < syntax->declarations.count && builder_goes_on(builder); i++) {
+        const struct declaration *declaration = &syntax->declarations.items[i];
+        show_progress(builder->messages, "declarations", i, syntax->declarations.count);
+        if (declaration->broken)
+            builder_pass_over(builder, declaration);
+        else if ((sound || !declaration->expr) && build_declaration(builder, declaration))
+            vec_push(&sources, declaration);
+        compaction_advise(compaction);
+    }
+    if (sound && builder->refused == 0)
+        build_schema(builder);
+    return sources;
+}
+
+/* A pattern that is left out here gives up its number. */
+static void compact_patterns(struct compaction *compaction, const declaration_vec *sources)
+{
+    struct builder *builder = compaction->builder;
+    struct primary *primaries = builder->spec->primaries.items;
+    uint32_t kept = 0;
+    bool goes_on = true;
+    for (size_t i = 0; i < sources->count; i++) {
+        show_progress(builder->messages, "patterns", i, sources->count);
+        goes_on = goes_on && builder_goes_on(builder);
+        if (!reads_text(builder, sources->items[i]) ||
+            (goes_on && compaction_add(compaction, sources->items[i], kept, &primaries[i].machine)))
+            primaries[kept++] = primaries[i];
+        else
+            primary_free(&primaries[i]);
+    }
+    builder->spec->primaries.count = kept;
+}
+
+static void compact_events(struct compaction *compaction)
+{
+    struct builder *builder = compaction->builder;
+    uint32_t number = 0;
+    vec_each (declaration, &builder->syntax->declarations) {
+        if (reads_text(builder, declaration) &&
+            !compaction_add(compaction, declaration, number,
+                            builder->spec->events.items[number].machine))
+            return;
+        number += declaration->kind == DECLARE_EVENT;
+    }
+}
+
+static void build(struct syntax *syntax, struct loader *loader, const struct spec_options *options)
+{
+    struct builder builder = builder_new(syntax, loader, options);
+    struct spec *spec = builder.spec;
+    struct compaction compaction = compaction_begin(&builder);
+    declaration_vec sources = build_declarations(&builder, &compaction);
+    if (builder.compact && syntax->messages->errors == 0)
+        syntax->events > 0 ? compact_events(&compaction) : compact_patterns(&compaction, &sources);
+    if (syntax->messages->errors == 0 && spec->primaries.count == 0)
+        refuse_nothing(&builder);
+    if (spec->events.count > 0)
+        spec->classifier = classifier_of(spec);
+    compaction_finish(&compaction, spec->classifier ? spec->classifier : spec);
+    vec_free(&sources);
+    lowering_free(&builder.lowering);
+}
+
 static const char *stem_of(struct spec *spec, const struct spec_source *source)
 {
     const string_vec *paths = source->paths.count > 0 ? &source->paths : &source->pattern_lists;
@@ -129,14 +189,13 @@ bool spec_load(struct spec *spec, const struct spec_source *source,
     struct messages messages = {.diag = diag,
                                 .progress = progress_start(diag->stream, "compiling", "")};
     struct syntax syntax = {.messages = &messages, .faults.value = DEFAULT_FAULTS};
+    syntax.lenient = options->skip_invalid;
     struct loader loader = {source, spec, &syntax.arena, &messages, 0};
 
     gather(&syntax, &loader);
     resolve(&syntax);
     build(&syntax, &loader, options);
 
-    if (spec->events.count > 0)
-        spec->classifier = classifier_of(spec);
     spec->faults = syntax.faults.value;
     spec->copies = syntax.copies.value;
     messages_finish(&messages);
@@ -152,6 +211,9 @@ void spec_free(struct spec *spec)
         if (event->machine)
             dfsm_free(event->machine);
     spans_free(spec->key);
+    struct ruleset *ruleset = spec->classifier ? spec->classifier->ruleset : spec->ruleset;
+    if (ruleset)
+        ruleset_free(ruleset);
     vec_free(&spec->searches);
     map_free(&spec->tagged_sets);
     vec_free(&spec->primaries);

@@ -2,6 +2,7 @@
 #ifndef FUSM_FRONTEND_SPEC_H
 #define FUSM_FRONTEND_SPEC_H
 
+#include "automata/ruleset.h"
 #include "automata/span_machines.h"
 #include "automata/tagged.h"
 #include "frontend/schema.h"
@@ -27,6 +28,16 @@ struct spec_source {
     size_t file_count;
 };
 
+/* Whether every pattern gets a DFSM, or the spec may be compact: see ruleset.h. In a spec with
+ * events this is about the classifier. A limit that the options give makes the middle two
+ * LAYOUT_PLAIN. */
+enum spec_layout {
+    LAYOUT_PLAIN,         /* a pattern that is too large for a DFSM is refused */
+    LAYOUT_PLAIN_IF_ABLE, /* it makes the spec compact */
+    LAYOUT_QUICKEST,      /* so does one that takes long to build */
+    LAYOUT_COMPACT,
+};
+
 /* A line machine treats each line on its own, as grep does: it is back in state 0 after every LF,
  * a CR before that LF is no part of the line, and empty matches count. A line matches just if the
  * machine gives DFSM_REPORT_AFTER on one or more of its bytes, the LF included. It gives no other
@@ -40,12 +51,16 @@ struct spec_options {
      * has a lazy repeat gets its `captures` too. */
     bool scanning;
     bool skip_oversized; /* leave out, and list, the patterns that pass a limit */
+    bool skip_invalid;   /* likewise, and those with a wrong or unsupported regex */
     uint64_t max_states; /* 0 for the default */
+    enum spec_layout layout;
+    size_t
+        most_plain; /* more patterns make it compact, unless it is LAYOUT_PLAIN; 0 for any number */
 };
 
 struct primary {
     const char *name;
-    struct dfsm machine;
+    struct dfsm machine; /* zeroed if the pattern is in the rule set */
     /* If its monitor tracks starts, the machine matches from one start: from state 0 at a key's
      * first event, and from this one at any other. */
     uint32_t later_start;
@@ -67,6 +82,11 @@ struct spec {
     unsigned faults, copies;
     VEC(struct primary) primaries; /* at least one, in spec order */
     VEC(struct spec_event) events; /* event k is byte k to the primaries; none in byte mode */
+    /* In a compact spec: the patterns that have no DFSM, and a spec that borrows the other
+     * primaries. */
+    struct ruleset *ruleset;
+    struct spec *plain;
+    uint32_t *plain_numbers; /* by primary of `plain`: its number here */
     /* Primary k of this one is the line machine of event k, which it borrows. Null in byte mode. */
     struct spec *classifier;
     struct span_machines *key;        /* null without `key` */
@@ -81,6 +101,12 @@ struct spec {
 bool spec_load(struct spec *spec, const struct spec_source *source,
                const struct spec_options *options, struct diag *diag);
 void spec_free(struct spec *spec);
+
+/* The spec of just the primaries that are DFSMs. It may have none. */
+static inline const struct spec *spec_plain(const struct spec *spec)
+{
+    return spec->ruleset ? spec->plain : spec;
+}
 
 /* For contributors: the first asserts what a loaded spec ensures, and the second lists it. */
 void spec_check(const struct spec *spec);

@@ -16,8 +16,13 @@ static void check_primary(const struct primary *primary)
 void spec_check(const struct spec *spec)
 {
     assert(spec->primaries.count > 0 && spec->copies <= spec->faults);
-    vec_each (primary, &spec->primaries)
+    vec_each (primary, &spec_plain(spec)->primaries)
         check_primary(primary);
+    if (spec->ruleset) {
+        assert(spec->plain->primaries.count + spec->ruleset->primaries.count ==
+               spec->primaries.count);
+        ruleset_check(spec->ruleset);
+    }
     assert(spec->events.count == (spec->classifier ? spec->classifier->primaries.count : 0));
     if (spec->classifier)
         spec_check(spec->classifier);
@@ -25,8 +30,10 @@ void spec_check(const struct spec *spec)
 
 void spec_dump(const struct spec *spec, FILE *stream)
 {
-    vec_each (primary, &spec->primaries)
+    vec_each (primary, &spec_plain(spec)->primaries)
         dfsm_dump(&primary->machine, primary->name, stream);
+    if (spec->ruleset)
+        ruleset_dump(spec->ruleset, stream);
     if (spec->classifier) {
         fputs("classifier\n", stream);
         spec_dump(spec->classifier, stream);

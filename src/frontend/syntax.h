@@ -98,6 +98,7 @@ struct setting {
 /* Set `messages` in a zeroed one. It owns all else that it points to. */
 struct syntax {
     struct messages *messages;
+    bool lenient; /* a wrong regex gets a warning, and breaks only what uses it */
     struct arena arena;
     VEC(struct declaration) declarations;
     VEC(struct declaration) fields;

@@ -58,6 +58,9 @@ static bool check_options(const struct fusion_options *options, struct diag *dia
     if (options->by_parity && options->given_count > 0)
         return diag_error(
             diag, "--backup cannot protect counts, times or several keys; parity words do that");
+    if (options->given_count > 0 && options->ruleset_words > 0)
+        return diag_error(
+            diag, "--backup needs a machine for each pattern, so it does not go with --compact");
     if (options->incremental && (options->copies > 0 || options->given_count > 0))
         return diag_error(diag, "--incremental cannot be combined with copies or --backup");
     return true;
@@ -70,7 +73,9 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
     *fusion = (struct fusion){.faults = options->faults,
                               .copies = options->copies,
                               .by_parity = options->by_parity,
-                              .primary_count = count};
+                              .primary_count = count,
+                              .ruleset_words = options->ruleset_words,
+                              .copy_ruleset = options->copy_ruleset};
     if (!check_options(options, diag))
         return false;
     struct fusion_task task = {primaries, (uint32_t)count, options, options->effort};
@@ -89,6 +94,31 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
                             task_effort(&task, group->count));
     backup_list_fill(fusion, &task, names);
     return true;
+}
+
+size_t fusion_machines(const struct fusion *fusion)
+{
+    size_t words = fusion->ruleset_words, guards = fusion->copy_ruleset ? words : words > 0;
+    return fusion->primary_count + fusion->backups.count + words + guards * fusion->faults;
+}
+
+size_t fusion_plain_workers(const struct fusion *fusion)
+{
+    size_t count = fusion->primary_count;
+    vec_each (backup, &fusion->backups)
+        count = MAX(count, (size_t)backup->worker + 1);
+    return count;
+}
+
+/* As fusm_worker numbers them. */
+size_t fusion_workers(const struct fusion *fusion)
+{
+    size_t plain = fusion_plain_workers(fusion);
+    if (fusion->ruleset_words == 0)
+        return plain;
+    if (!fusion->copy_ruleset)
+        return plain + fusion->ruleset_words + fusion->faults;
+    return MAX(plain, fusion->primary_count + fusion->faults) + 1;
 }
 
 void fusion_unprotected(struct fusion *fusion, size_t count)

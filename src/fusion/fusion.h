@@ -25,6 +25,10 @@ struct fusion_options {
     unsigned decompose;    /* split each fused backup into parts with this many fewer events */
     uint32_t group_states; /* the most states in a group's product */
     uint64_t effort;       /* the steps that the searches may take, all together */
+    /* The words of a rule set, which cannot be fused. They get f parity words or, where backups
+     * must step on their own, f copies. */
+    uint32_t ruleset_words;
+    bool copy_ruleset;
     /* The user's own backups, which are borrowed. */
     const struct dfsm *const *given;
     const char *const *given_names;
@@ -92,6 +96,8 @@ struct fusion {
     VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
     bool by_parity;                  /* there are then no backups and no groups */
     size_t primary_count;
+    uint32_t ruleset_words;
+    bool copy_ruleset;
     uint32_t *largest_states; /* by primary */
     unsigned given_corrects;  /* crashes that the primaries correct with all the given backups */
     VEC(struct dfsm *) machines;
@@ -102,6 +108,11 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
                   const char *const *names, size_t count, const struct fusion_options *options,
                   struct diag *diag);
 
+/* The length of states[], and the number of its workers. */
+size_t fusion_machines(const struct fusion *fusion);
+size_t fusion_workers(const struct fusion *fusion);
+/* The workers without the rule set's. */
+size_t fusion_plain_workers(const struct fusion *fusion);
 /* A fusion without backups. The caller fills `largest_states`. */
 void fusion_unprotected(struct fusion *fusion, size_t count);
 /* Appends the bytes that `fusm_matcher.index` points to, for a target of the given byte order.

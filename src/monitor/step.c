@@ -2,6 +2,7 @@
 #include "monitor/step.h"
 
 #include <assert.h>
+#include <fusm_ruleset.h>
 
 static bool feed_together(const struct stepper *stepper, uint8_t *before, const void *data,
                           size_t size, fusm_on_match *on_match, void *user)
@@ -13,14 +14,31 @@ static bool feed_together(const struct stepper *stepper, uint8_t *before, const 
     return guard_feed(stepper->guard, stepper->states, 0, data, size, on_match, user) == FUSM_OK;
 }
 
+/* Each word is a cell, and a copy's cells follow one another. */
+static void feed_ruleset(const struct fusm_ruleset *ruleset, fusm_state *words, const void *data,
+                         size_t size, fusm_on_match *on_match, void *user)
+{
+    fusm_state any = 0;
+    for (size_t i = 0; i < ruleset->state_words; i++)
+        any |= words[i];
+    if (any >> RULESET_WORD_BITS == 0)
+        fusm_ruleset_feed(ruleset, words, 0, data, size, on_match, user);
+}
+
 static void feed_apart(const struct stepper *stepper, const void *data, size_t size,
                        fusm_on_match *on_match, void *user)
 {
-    vec_each (cell, &stepper->layout->cells) {
-        fusm_state *state = &stepper->states[cell->machine];
-        if (fusm_feed_one(stepper->matcher, cell->machine, state, 0, data, size, on_match, user) !=
-            FUSM_OK)
+    const struct fusm_compact *compact = compact_of(stepper->matcher);
+    for (size_t i = 0; i < stepper->layout->cells.count; i++) {
+        size_t machine = stepper->layout->cells.items[i].machine;
+        fusm_state *state = &stepper->states[machine];
+        if (compact && machine >= compact->first_word) {
+            feed_ruleset(compact->ruleset, state, data, size, on_match, user);
+            i += compact->ruleset->state_words - 1;
+        } else if (fusm_feed_one(stepper->matcher, machine, state, 0, data, size, on_match, user) !=
+                   FUSM_OK) {
             *state = FUSM_LOST;
+        }
     }
 }
 

@@ -61,13 +61,9 @@ static enum input_form input_form(const struct scan *scan)
 static bool show_rows(struct scan *scan)
 {
     const struct scan_options *options = scan->options;
-    if (feeder_holds_rows(&scan->feeder)) {
-        size_t sure = 0;
-        while (sure < scan->rows.primaries &&
-               !options->looks_ahead(options->context, sure, scan->stream.states[sure]))
-            sure++;
-        feeder_release(&scan->feeder, sure + 1);
-    }
+    if (feeder_holds_rows(&scan->feeder))
+        feeder_release(&scan->feeder,
+                       options->count_sure(options->context, scan->stream.states) + 1);
     return rows_flush(&scan->rows, scan->diag);
 }
 

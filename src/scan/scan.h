@@ -6,8 +6,9 @@
 #include "scan/rows.h"
 #include "support/vec.h"
 
-/* Whether a primary in this state may yet report a match that ends where the stream is now. */
-typedef bool scan_looks_ahead(const void *context, size_t primary, fusm_state state);
+/* How many of the first primaries can no longer report a match that ends where the stream is now. A
+ * matcher does not tell that, so the caller answers from the spec's tables. */
+typedef size_t scan_count_sure(const void *context, const fusm_state *states);
 
 struct scan_options {
     struct rows_format format;
@@ -22,7 +23,7 @@ struct scan_options {
     const struct schema *schema; /* may be null */
     const uint32_t *segments;    /* as in `struct guard`; they make many monitors faster */
     bool wants_utf8;             /* warn of text that is not UTF-8 */
-    scan_looks_ahead *looks_ahead;
+    scan_count_sure *count_sure;
     const void *context;
 };
 

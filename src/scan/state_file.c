@@ -2,11 +2,22 @@
 #include "scan/state_file.h"
 
 #include "scan/input.h"
-#include "scan/state_format.h"
 #include "support/output_file.h"
 
 #include <errno.h>
 #include <string.h>
+
+enum saved_layout state_file_layout(const char *path)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return SAVED_NOTHING;
+    uint8_t head[STATE_HEAD_SIZE];
+    bool whole = fread(head, sizeof head, 1, file) == 1;
+    fclose(file);
+    return whole ? state_layout(head) : SAVED_NOTHING;
+}
 
 static bool read_whole(const char *path, struct text *bytes, struct diag *diag)
 {

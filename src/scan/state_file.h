@@ -2,7 +2,7 @@
 #ifndef FUSM_SCAN_STATE_FILE_H
 #define FUSM_SCAN_STATE_FILE_H
 
-#include "scan/stream.h"
+#include "scan/state_format.h"
 
 #include <sys/stat.h>
 
@@ -10,6 +10,9 @@ struct state_file {
     const char *path;   /* borrowed */
     struct stat loaded; /* zeroed if there was no file */
 };
+
+/* It says nothing of a file that cannot be read: state_file_load will. */
+enum saved_layout state_file_layout(const char *path);
 
 /* Fills a stream that is at its start, unless there is no such file yet. It also fails if the file
  * could not be replaced, so that no input is used up in vain. */

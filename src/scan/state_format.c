@@ -132,7 +132,8 @@ bool state_write(struct stream *stream, FILE *file)
     text_append(&writer.batch, stream->open_line.bytes, stream->open_line.size);
     if (has_clock(stream))
         put_clock(&writer, &stream->clock);
-    bool sound = schema_is_timed(stream->schema) ? put_timed_keys(&writer, &stream->timed) : put_keys(&writer, &stream->monitors);
+    bool sound = schema_is_timed(stream->schema) ? put_timed_keys(&writer, &stream->timed)
+                                                 : put_keys(&writer, &stream->monitors);
     write_batch(&writer);
     put_number(&writer, XXH3_64bits_digest(writer.hash), STATE_CHECKSUM_SIZE);
     write_batch(&writer);
@@ -259,7 +260,8 @@ static bool take_events(struct reader *reader, struct stream *stream)
     byte_vec values = {0};
     bool sound = true;
     for (; sound && count > 0; count--)
-        sound = schema_is_timed(stream->schema) ? take_timed_key(reader, &stream->timed) : take_key(reader, &stream->monitors, &values);
+        sound = schema_is_timed(stream->schema) ? take_timed_key(reader, &stream->timed)
+                                                : take_key(reader, &stream->monitors, &values);
     vec_free(&values);
     return sound && (reader->left == 0 || damaged(reader));
 }
@@ -304,4 +306,13 @@ bool state_read(struct stream *stream, const void *bytes, size_t size, const cha
                           "the spec that wrote it, or another file",
                           name);
     return take_events(&reader, stream);
+}
+
+/* The stream's own record follows the magic, the version and the records' size. */
+enum saved_layout state_layout(const uint8_t head[STATE_HEAD_SIZE])
+{
+    const uint8_t *record = head + MAGIC_SIZE + 2 * sizeof(uint32_t);
+    if (memcmp(head, MAGIC, MAGIC_SIZE) != 0)
+        return SAVED_NOTHING;
+    return memcmp(record, "FSMS\2\0\0", 8) == 0 ? SAVED_COMPACT : SAVED_PLAIN;
 }

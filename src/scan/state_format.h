@@ -14,4 +14,14 @@ bool state_write(struct stream *stream, FILE *file);
  * stream is only good for stream_free. */
 bool state_read(struct stream *stream, const void *bytes, size_t size, const char *name);
 
+enum saved_layout {
+    SAVED_NOTHING, /* or nothing that makes sense */
+    SAVED_PLAIN,
+    SAVED_COMPACT,
+};
+
+/* The first bytes of a file tell which kind of matcher wrote it. */
+#define STATE_HEAD_SIZE 24
+enum saved_layout state_layout(const uint8_t head[STATE_HEAD_SIZE]);
+
 #endif

@@ -256,7 +256,7 @@ void simulate(struct simulation *simulation, const struct job_build *build, cons
     struct cluster_options options = {.lines = build->compilation.source.options.lines,
                                       .audit_ms = UINT32_MAX,
                                       .schema = build->compilation.spec.schema,
-                                      .looks_ahead = scanning_looks_ahead,
+                                      .count_sure = scanning_count_sure,
                                       .context = &build->compilation.spec};
     struct job job;
     job_init(&job, backend_jit_matcher(build->compilation.jit),

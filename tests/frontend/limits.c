@@ -46,7 +46,7 @@ static void sizes_past_a_limit_are_refused(void **state)
     assert_refused(repeated("pattern ", "p", 256, " = any;"), "limit on a name is 255");
     assert_refused(repeated("pattern p = /a{", "9", 30, "}/;"), "limit on a repeat count");
     assert_refused(repeated("", "event e@;", 257, "pattern p = e0;"), "limit on events is 256");
-    assert_refused(repeated("", "################", 1 << 20, "\n"), "is 16 MiB");
+    assert_refused(repeated("", "################", 1 << 21, "\n"), "is 32 MiB");
     assert_refused(repeated("", "pattern p@ = ;\n", 1000, ""), "only the first 50 errors");
     assert_refused(repeated("let a0 = any;", "let a% = a@ | a@;", 60, "pattern p = a60;"),
                    "more than 4000000 parts");

@@ -30,7 +30,7 @@ static void a_part_that_is_asked_for_fails_without_its_libraries(void **state)
 {
     (void)state;
     expect_words(CONFIGURE "-DFUSM_TESTS=ON", ANY_FAILURE, "'cmocka'");
-    expect_words(CONFIGURE "-DFUSM_BENCHMARKS=ON", ANY_FAILURE, "'libhs'");
+    expect_words(CONFIGURE "-DFUSM_BENCHMARKS=ON", ANY_FAILURE, "'libpcre2-8'");
     expect_words(CONFIGURE "-DFUSM_TESTS=ON -DFUSM_COMPILER=OFF", ANY_FAILURE,
                  "need FUSM_COMPILER");
 }

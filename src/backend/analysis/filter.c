@@ -29,7 +29,7 @@ static double kind_cost(enum filter_kind kind, size_t factors, unsigned literal_
     return COST_NEVER;
 }
 
-static enum filter_kind best_kind(size_t factors, unsigned literal_length, const struct isa *isa)
+enum filter_kind filter_best_kind(size_t factors, unsigned literal_length, const struct isa *isa)
 {
     enum filter_kind best = FILTER_OFF;
     for (enum filter_kind kind = FILTER_EMPTY; kind <= FILTER_HASH; kind++)
@@ -41,7 +41,7 @@ static enum filter_kind best_kind(size_t factors, unsigned literal_length, const
 
 double filter_cost(size_t factors, unsigned literal_length, const struct isa *isa)
 {
-    return kind_cost(best_kind(factors, literal_length, isa), factors, literal_length, isa);
+    return kind_cost(filter_best_kind(factors, literal_length, isa), factors, literal_length, isa);
 }
 
 struct probe {
@@ -125,7 +125,7 @@ static unsigned least_literal_length(const factor_vec *factors)
 
 enum filter_kind filter_kind_for(const factor_vec *factors, const struct isa *isa)
 {
-    return best_kind(factors->count, least_literal_length(factors), isa);
+    return filter_best_kind(factors->count, least_literal_length(factors), isa);
 }
 
 struct filter filter_design(enum filter_kind kind, const factor_vec *factors,

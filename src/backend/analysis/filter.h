@@ -10,6 +10,7 @@
 double filter_cost(size_t factors, unsigned literal_length, const struct isa *isa);
 
 /* The kind that costs least. */
+enum filter_kind filter_best_kind(size_t factors, unsigned literal_length, const struct isa *isa);
 enum filter_kind filter_kind_for(const factor_vec *factors, const struct isa *isa);
 
 /* The factors must be unions of the machine's byte classes. */

@@ -132,30 +132,56 @@ static ir_value confirm(struct kernel *k, ir_value position)
     return ir_nek(k->ir, find_factors_at(k, position), 0);
 }
 
+struct probes *find_load_probes(struct kernel *k)
+{
+    struct probes *probes = ARENA_NEW(&k->ir->arena, struct probes, 1);
+    (k->shape.filter.kind == FILTER_COMPARE ? load_compare : load_buckets)(k, probes);
+    return probes;
+}
+
+/* Fills `hits`, a vector at a time, and returns their OR. */
+static ir_value test_span(struct kernel *k, const struct probes *probes, ir_value base,
+                          ir_value *hits)
+{
+    struct ir *ir = k->ir;
+    ir_value any = NULL;
+    for (unsigned at = 0; at < FIND_SPAN; at += ir->isa->vector_bytes, hits++) {
+        *hits = (k->shape.filter.kind == FILTER_COMPARE ? test_compare : test_buckets)(
+            k, probes, ir_addk(ir, base, at));
+        any = any ? ir_or(ir, any, *hits) : *hits;
+    }
+    return any;
+}
+
+static ir_value mask_of(struct ir *ir, const ir_value *hits)
+{
+    ir_value mask = ir_int(ir->i64, 0);
+    for (unsigned at = 0; at < FIND_SPAN; at += ir->isa->vector_bytes)
+        mask = ir_or(ir, mask, ir_shlk(ir, ir_mask(ir, *hits++), at));
+    return mask;
+}
+
+ir_value find_proposals(struct kernel *k, const struct probes *probes, ir_value base)
+{
+    ir_value hits[MAX_VECTORS] = {0};
+    test_span(k, probes, base, hits);
+    return mask_of(k->ir, hits);
+}
+
 void find_by_vectors(struct kernel *k, const struct search *search)
 {
     struct ir *ir = k->ir;
     ir_value position = search->position;
-    bool compares = k->shape.filter.kind == FILTER_COMPARE;
-    struct probes probes = {0};
-    (compares ? load_compare : load_buckets)(k, &probes);
-    unsigned width = ir->isa->vector_bytes, vectors = FIND_SPAN / width;
+    const struct probes *probes = find_load_probes(k);
     ir_value last = ir_named(ir_subk(ir, k->size, FIND_SPAN), "last");
 
     ir_while (ir, "search", ir_lt(ir, ir_get(ir, position), k->size)) {
         ir_value wanted = ir_get(ir, position);
         ir_value base = ir_min(ir, wanted, last);
         find_prefetch(k, base);
-        ir_value hits[MAX_VECTORS], any = NULL;
-        for (unsigned i = 0; i < vectors; i++) {
-            ir_value at = ir_addk(ir, base, (uint64_t)i * width);
-            hits[i] = (compares ? test_compare : test_buckets)(k, &probes, at);
-            any = any ? ir_or(ir, any, hits[i]) : hits[i];
-        }
+        ir_value hits[MAX_VECTORS] = {0}, any = test_span(k, probes, base, hits);
         ir_if (ir, "hit", ir_unlikely(ir, ir_nek(ir, ir_mask(ir, any), 0))) {
-            ir_value mask = ir_int(ir->i64, 0);
-            for (unsigned i = 0; i < vectors; i++)
-                mask = ir_or(ir, mask, ir_shlk(ir, ir_mask(ir, hits[i]), (uint64_t)i * width));
+            ir_value mask = mask_of(ir, hits);
             ir_value overlap = ir_cast(ir, ir_sub(ir, wanted, base), ir->i64);
             find_confirm_each(k, search, wanted, ir_shr(ir, mask, overlap), COST_MISS, confirm);
         }

@@ -63,6 +63,9 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
 /* Likewise for a sieve, which has only a filter. Its kind is FILTER_OFF if none suits. */
 struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors);
 
+/* Likewise for just the first stage of a vector filter. */
+struct kernel kernel_of_factors(struct ir *ir, const factor_vec *factors);
+
 /* Starts one of the kernel's functions. */
 ir_value kernel_function(struct kernel *k, const char *suffix);
 /* Calls another of them on `size` bytes from `position`. */
@@ -131,6 +134,10 @@ struct search {
 /* Its bodies. Each returns from the function when it finds a factor. */
 void find_by_vectors(struct kernel *k, const struct search *search);
 void find_by_hashes(struct kernel *k, const struct search *search);
+/* Their first stage on its own: an i64 with a bit for each of FIND_SPAN positions from `base` on.
+ */
+struct probes *find_load_probes(struct kernel *k);
+ir_value find_proposals(struct kernel *k, const struct probes *probes, ir_value base);
 /* The second stage of the vector filters: a bit for each factor that ends at the position. */
 ir_value find_factors_at(struct kernel *k, ir_value position);
 /* Asks for the text some way ahead. A prefetch never faults, so it may pass the buffer's end. */

@@ -121,10 +121,10 @@ struct kernel kernel_of(struct ir *ir, const char *name, const struct pass *pass
     return k;
 }
 
-struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors)
+static struct kernel kernel_of_filter(struct ir *ir, const char *name, enum filter_kind kind,
+                                      const factor_vec *factors)
 {
     struct kernel k = {.ir = ir, .name = name, .shape.dense_cost = COST_DENSE};
-    enum filter_kind kind = filter_kind_for(factors, ir->isa);
     if (kind == FILTER_HASH)
         return k;
     struct dfsm bytes = {.classes = 256};
@@ -134,4 +134,16 @@ struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec 
     k.field[FIELD_CLASSES] = ir_size(ir, bytes.classes);
     put_filter(&k, kind, factors, &bytes);
     return k;
+}
+
+struct kernel kernel_of_sieve(struct ir *ir, const char *name, const factor_vec *factors)
+{
+    return kernel_of_filter(ir, name, filter_kind_for(factors, ir->isa), factors);
+}
+
+struct kernel kernel_of_factors(struct ir *ir, const factor_vec *factors)
+{
+    enum filter_kind kind =
+        factors->count > 0 ? filter_best_kind(factors->count, 0, ir->isa) : FILTER_OFF;
+    return kernel_of_filter(ir, "", kind, factors);
 }

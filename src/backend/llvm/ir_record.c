@@ -16,6 +16,6 @@ void ir_record_add(struct ir *ir, struct ir_record *record, size_t offset, size_
 
 ir_value ir_record_finish(struct ir *ir, struct ir_record *record, size_t size)
 {
-    assert(record->size == size);
+    assert(size - record->size < sizeof(void *));
     return ir_struct(ir, record->values, record->count);
 }

@@ -20,7 +20,7 @@ struct ir_record {
 
 void ir_record_add(struct ir *ir, struct ir_record *record, size_t offset, size_t size,
                    ir_value value);
-/* `size` is that of the struct, which must be full. */
+/* `size` is that of the struct, which must be full but for its padding. */
 ir_value ir_record_finish(struct ir *ir, struct ir_record *record, size_t size);
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): types and members take no parentheses */

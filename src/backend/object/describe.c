@@ -24,7 +24,7 @@ static int compare_primaries(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-static struct backend_pass describe(const struct joint_pass *joint, size_t primary_count,
+static struct backend_pass describe(const struct joint_pass *joint, const struct spec *spec,
                                     const struct isa *isa, struct arena *arena)
 {
     const struct pass *pass = &joint->pass;
@@ -32,8 +32,10 @@ static struct backend_pass describe(const struct joint_pass *joint, size_t prima
     uint32_t *primaries = arena_copy(arena, members->items, members->count * sizeof *primaries);
     qsort(primaries, members->count, sizeof *primaries, compare_primaries);
     size_t count = members->count;
-    while (count > 0 && primaries[count - 1] >= primary_count)
+    while (count > 0 && primaries[count - 1] >= spec_plain(spec)->primaries.count)
         count--;
+    for (size_t i = 0; spec->ruleset && i < count; i++)
+        primaries[i] = spec->plain_numbers[primaries[i]];
 
     struct kernel_choice choice = kernel_choose(pass, isa);
     struct backend_pass words = {.kernel = dense_words[choice.dense].name,
@@ -53,14 +55,32 @@ static struct backend_pass describe(const struct joint_pass *joint, size_t prima
     return words;
 }
 
+static struct backend_pass describe_rules(const struct ruleset_plan *rules, struct arena *arena)
+{
+    const struct ruleset *ruleset = rules->ruleset;
+    size_t triggers = rules->triggers.items.count;
+    return (struct backend_pass){
+        .kernel = "rule-set",
+        .detail =
+            arena_printf(arena, "searches for %zu trigger%s, which may wake %zu of its positions",
+                         triggers, triggers == 1 ? "" : "s", rules->automaton.positions.count),
+        .primaries = ruleset->primaries.items,
+        .primary_count = ruleset->primaries.count,
+        .states = (uint32_t)ruleset->positions.count,
+        .table_bytes = ruleset_plan_table_bytes(rules),
+        .stack_bytes = ruleset_frame_size(&rules->sizes, sizeof(uint64_t))};
+}
+
 const struct backend_pass *backend_describe(const struct backend_plan *plan, struct arena *arena,
                                             size_t *count)
 {
     const struct matcher_plan *main = &plan->main;
     *count = main->scan.joint.count;
-    struct backend_pass *passes = ARENA_NEW(arena, struct backend_pass, *count);
+    struct backend_pass *passes = ARENA_NEW(arena, struct backend_pass, *count + 1);
     for (size_t i = 0; i < *count; i++)
-        passes[i] = describe(&main->scan.joint.items[i], main->spec->primaries.count,
-                             &isa_table[plan->target.best], arena);
+        passes[i] =
+            describe(&main->scan.joint.items[i], main->spec, &isa_table[plan->target.best], arena);
+    if (main->rules)
+        passes[(*count)++] = describe_rules(main->rules, arena);
     return passes;
 }

@@ -96,7 +96,7 @@ static void put_sizes(struct writer *w, const struct spec *spec, const struct fu
     char *upper = arena_printf(&w->arena, "%s", symbol);
     for (char *at = upper; *at; at++)
         *at = (char)toupper(*at);
-    struct backend_columns sizes = {.words = spec->primaries.count + fusion->backups.count};
+    struct backend_columns sizes = {.words = fusion_machines(fusion)};
     if (schema_is_timed(spec->schema))
         sizes = backend_columns(spec, fusion);
     w->symbol = upper;

@@ -2,6 +2,7 @@
 #include "backend/object/module.h"
 
 #include <fusm_monitor.h>
+#include <fusm_ruleset.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm/Config/llvm-config.h>
@@ -22,7 +23,9 @@ static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_MONITOR_CALLS_NAME),
          {(uintptr_t)&FUSM_MONITOR_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
-         {(uintptr_t)&FUSM_EXTENDED_ABI, exported}}};
+         {(uintptr_t)&FUSM_EXTENDED_ABI, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_COMPACT_CALLS_NAME),
+         {(uintptr_t)&FUSM_COMPACT_CALLS, exported}}};
     return module_succeeded(
         LLVMOrcJITDylibDefine(LLVMOrcLLJITGetMainJITDylib(orc),
                               LLVMOrcAbsoluteSymbols(symbols, COUNT_OF(symbols))),

@@ -4,13 +4,15 @@
 
 #include "backend/llvm/target.h"
 #include "backend/plan/plan.h"
+#include "backend/plan/ruleset_plan.h"
 
 /* For one `struct fusm_matcher`. */
 struct matcher_plan {
     const struct spec *spec;
     const struct fusion *fusion;
     unsigned entries;
-    struct plan scan;
+    struct plan scan;           /* of the primaries that are DFSMs */
+    struct ruleset_plan *rules; /* null unless the spec is compact */
 };
 
 struct backend_plan {

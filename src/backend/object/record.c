@@ -6,6 +6,7 @@
 #include "backend/llvm/ir_record.h"
 #include "backend/object/feed_code.h"
 #include "backend/object/monitor_table.h"
+#include "backend/object/ruleset_record.h"
 #include "backend/spans/span_code.h"
 #include "support/hash.h"
 
@@ -61,14 +62,6 @@ static ir_value machine_table(struct ir *ir, const struct spec *spec, const stru
     return ir_global(ir, "machines", ir_array(records, count));
 }
 
-static size_t worker_count(const struct spec *spec, const struct fusion *fusion)
-{
-    size_t count = spec->primaries.count;
-    vec_each (backup, &fusion->backups)
-        count = MAX(count, (size_t)backup->worker + 1);
-    return count;
-}
-
 static ir_value recovery_index(struct ir *ir, const struct fusion *fusion)
 {
     struct text bytes = {0};
@@ -118,8 +111,11 @@ static uint64_t fingerprint(const struct spec *spec)
     text_put_integer(&bytes, spec->primaries.count, 4, false);
     vec_each (primary, &spec->primaries) {
         text_append(&bytes, primary->name, strlen(primary->name) + 1);
-        text_put_integer(&bytes, dfsm_fingerprint(&primary->machine), 8, false);
+        if (primary->machine.states > 0)
+            text_put_integer(&bytes, dfsm_fingerprint(&primary->machine), 8, false);
     }
+    if (spec->ruleset)
+        text_put_integer(&bytes, ruleset_fingerprint(spec->ruleset), 8, false);
     vec_each (event, &spec->events)
         text_append(&bytes, event->name, strlen(event->name) + 1);
     if (schema_is_timed(spec->schema))
@@ -129,9 +125,25 @@ static uint64_t fingerprint(const struct spec *spec)
     return hash;
 }
 
+static ir_value write_feed(struct ir *ir, const struct matcher_plan *plan)
+{
+    return feed_code_all(ir, &plan->scan);
+}
+
+static ir_value write_feed_one(struct ir *ir, const struct matcher_plan *plan)
+{
+    return feed_code_one(ir, &plan->scan);
+}
+
+static ir_value write_scan(struct ir *ir, const struct matcher_plan *plan)
+{
+    return ruleset_scan_code(ir, plan->rules);
+}
+
 /* One entry point, for each of the target's instruction sets. */
-static ir_value entry_point(const struct emitter *e, const struct plan *plan, const char *name,
-                            ir_value (*write)(struct ir *ir, const struct plan *plan))
+static ir_value entry_point(const struct emitter *e, const struct matcher_plan *plan,
+                            const char *name,
+                            ir_value (*write)(struct ir *ir, const struct matcher_plan *plan))
 {
     ir_value variants[DISPATCH_VARIANTS] = {0};
     for (enum isa_kind kind = e->target->least; kind <= e->target->best; kind++) {
@@ -151,13 +163,12 @@ static void add_pointers(const struct emitter *e, struct ir_record *record,
                          const struct matcher_plan *plan, ir_value classifier)
 {
     struct ir *ir = e->ir;
-    POINTER(machines, machine_table(ir, plan->spec, plan->fusion));
-    POINTER(index, recovery_index(ir, plan->fusion));
-    POINTER(feed, plan->entries & BACKEND_FEED ? entry_point(e, &plan->scan, "feed", feed_code_all)
-                                               : ir_null(ir));
-    POINTER(feed_one, plan->entries & BACKEND_FEED_ONE
-                          ? entry_point(e, &plan->scan, "feed_one", feed_code_one)
-                          : ir_null(ir));
+    unsigned entries = plan->rules ? 0 : plan->entries;
+    POINTER(machines, plan->rules ? ir_null(ir) : machine_table(ir, plan->spec, plan->fusion));
+    POINTER(index, plan->rules ? ir_null(ir) : recovery_index(ir, plan->fusion));
+    POINTER(feed, entries & BACKEND_FEED ? entry_point(e, plan, "feed", write_feed) : ir_null(ir));
+    POINTER(feed_one, entries & BACKEND_FEED_ONE ? entry_point(e, plan, "feed_one", write_feed_one)
+                                                 : ir_null(ir));
     POINTER(event_names, event_names(ir, plan->spec));
     POINTER(classifier, classifier);
     POINTER(spans, span_emit(ir, plan->spec));
@@ -167,8 +178,8 @@ static void add_words(struct ir *ir, struct ir_record *record, const struct matc
 {
     const struct spec *spec = plan->spec;
     uint64_t hash = fingerprint(spec);
-    struct backend_columns sizes = {.words = spec->primaries.count + plan->fusion->backups.count,
-                                    .workers = worker_count(spec, plan->fusion)};
+    struct backend_columns sizes = {.words = fusion_machines(plan->fusion),
+                                    .workers = fusion_workers(plan->fusion)};
     if (schema_is_timed(spec->schema))
         sizes = backend_columns(spec, plan->fusion);
     WORD(primary_count, spec->primaries.count);
@@ -176,9 +187,38 @@ static void add_words(struct ir *ir, struct ir_record *record, const struct matc
     WORD(worker_count, sizes.workers);
     WORD(event_count, spec->events.count);
     WORD(faults, plan->fusion->faults);
-    WORD(feed_scope, plan->scan.scope);
+    WORD(feed_scope, plan->rules ? FUSM_FEEDS_COMPACT : plan->scan.scope);
     WORD(fingerprint[0], hash);
     WORD(fingerprint[1], hash >> 32);
+}
+
+static ir_value matcher_record(const struct emitter *e, const struct matcher_plan *plan,
+                               ir_value classifier);
+
+/* A matcher within another. Null if the plan has no primaries. */
+static ir_value inner_matcher(const struct emitter *e, const struct matcher_plan *plan,
+                              const char *name)
+{
+    struct ir *ir = e->ir;
+    if (!plan->spec || plan->spec->primaries.count == 0)
+        return ir_null(ir);
+    const char *prefix = ir->prefix;
+    ir->prefix = arena_printf(&ir->arena, "%s.%s", prefix, name);
+    ir_value matcher = ir_global(ir, "matcher", matcher_record(e, plan, ir_null(ir)));
+    ir->prefix = prefix;
+    return matcher;
+}
+
+static ir_value emit_compact(const struct emitter *e, const struct matcher_plan *plan)
+{
+    struct ir *ir = e->ir;
+    struct fusion plain_fusion = *plan->fusion;
+    plain_fusion.ruleset_words = 0;
+    struct matcher_plan plain = {plan->spec->plain, &plain_fusion, plan->entries, plan->scan, NULL};
+    struct compact_parts parts = {.calls = abi_symbol(ir, FUSM_COMPACT_CALLS_NAME)};
+    parts.plain = inner_matcher(e, &plain, "plain");
+    parts.ruleset = ruleset_record(ir, plan->rules, entry_point(e, plan, "scan", write_scan));
+    return compact_record(ir, plan->spec, plan->fusion, parts);
 }
 
 /* The further members of a `struct fusm_extended_matcher`. Each is a null constant if unused. */
@@ -189,7 +229,7 @@ struct extensions {
 static struct extensions emit_extensions(const struct emitter *e, const struct matcher_plan *plan)
 {
     struct extensions extensions;
-    extensions.compact = ir_null(e->ir);
+    extensions.compact = plan->rules ? emit_compact(e, plan) : ir_null(e->ir);
     extensions.captures = capture_emit(e->ir, plan->spec);
     extensions.monitors = monitor_table(e->ir, plan);
     return extensions;
@@ -215,25 +255,14 @@ static ir_value matcher_record(const struct emitter *e, const struct matcher_pla
     return ir_record_finish(ir, &record, sizeof(struct fusm_extended_matcher));
 }
 
-static ir_value emit_classifier(const struct emitter *e, const struct matcher_plan *plan)
-{
-    struct ir *ir = e->ir;
-    if (!plan->spec)
-        return ir_null(ir);
-    const char *prefix = ir->prefix;
-    ir->prefix = arena_printf(&ir->arena, "%s.classifier", prefix);
-    ir_value classifier = ir_global(ir, "matcher", matcher_record(e, plan, ir_null(ir)));
-    ir->prefix = prefix;
-    return classifier;
-}
-
 void record_emit(struct ir *ir, const struct backend_plan *plan, const char *symbol)
 {
     struct emitter e = {ir, &plan->target, {0}};
     abi_symbol(ir, FUSM_ABI_NAME);
     if (plan->target.least != plan->target.best)
         e.dispatch = dispatch_new(ir);
-    ir_value record = matcher_record(&e, &plan->main, emit_classifier(&e, &plan->classifier));
+    ir_value record =
+        matcher_record(&e, &plan->main, inner_matcher(&e, &plan->classifier, "classifier"));
     ir_value matcher = LLVMAddGlobal(ir->module, LLVMTypeOf(record), symbol);
     LLVMSetInitializer(matcher, record);
     LLVMSetGlobalConstant(matcher, true);

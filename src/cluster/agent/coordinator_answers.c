@@ -1,6 +1,8 @@
 /* Collects the answers to each order, and acts on them once all are there. */
 #include "cluster/agent/coordinator.h"
 
+#include "cluster/protocol/batch_reports.h"
+
 #include <assert.h>
 #include <inttypes.h>
 
@@ -78,15 +80,13 @@ static bool heed(struct coordinator *coordinator, enum verdict verdict)
 
 /* ---- Batches ---- */
 
-/* Whether all that is left is reports at places from `least` to before `end`. */
-static bool holds_reports(struct cursor cursor, uint64_t least, uint64_t end)
+/* Whether all that is left is the role's own reports, at places from `least` to before `end`. */
+static bool holds_reports(struct cursor cursor, const struct role *role, uint64_t least,
+                          uint64_t end)
 {
-    for (uint64_t place = 0; cursor.left > 0;) {
-        uint64_t distance = cursor_number(&cursor);
-        if (distance >= end - place || place + distance < least)
+    for (struct batch_report report = {0}; batch_report_take(&cursor, role, &report);)
+        if (report.place < least || report.place >= end || !role_reports_for(role, report.primary))
             return false;
-        place += distance;
-    }
     return !cursor.bad;
 }
 
@@ -95,40 +95,32 @@ static enum verdict take_reports(struct coordinator *coordinator, struct batch *
 {
     const struct run *run = coordinator->run;
     struct share *share = &batch->shares[coordinator->partition];
-    size_t primaries = fusm_primaries(run->job->matcher);
     uint64_t end = run->job->has_events ? share->events.count : batch->to - batch->from + 1;
     for (size_t role = 0; role < run->job->role_count; role++) {
-        if (!holds_reports(answers[role], run->options->lines, role < primaries ? end : 0)) {
+        if (!holds_reports(answers[role], &run->job->roles[role], run->options->lines, end)) {
             coordinator->audit.culprit = role;
             return AUDIT_MALFORMED;
         }
-        if (role >= primaries)
-            continue;
         share->reports[role].size = 0;
         text_append(&share->reports[role], answers[role].at, answers[role].left);
     }
     return AUDIT_SOUND;
 }
 
-static size_t count_sure(const struct coordinator *coordinator)
-{
-    const struct cluster_options *options = coordinator->run->options;
-    size_t sure = 0;
-    while (sure < fusm_primaries(coordinator->run->job->matcher) &&
-           !options->looks_ahead(options->context, sure, coordinator->audit.vectors.items[sure]))
-        sure++;
-    return sure;
-}
-
-static bool steps_are_sound(struct coordinator *coordinator, struct batch *batch, struct cursor *answers)
+static bool steps_are_sound(struct coordinator *coordinator, struct batch *batch,
+                            struct cursor *answers)
 {
     const struct job *job = coordinator->run->job;
     struct share *share = &batch->shares[coordinator->partition];
     if (job->timed) {
         reports_clear(&share->timed_reports);
-        return heed(coordinator, column_audit_step(&coordinator->columns, answers, coordinator_events(coordinator, batch), &share->timed_reports, &coordinator->settled_rows));
+        return heed(coordinator,
+                    column_audit_step(&coordinator->columns, answers,
+                                      coordinator_events(coordinator, batch), &share->timed_reports,
+                                      &coordinator->settled_rows));
     }
-    return heed(coordinator, audit_trace(&coordinator->audit, answers, job->has_events ? share->events.count : 1)) &&
+    return heed(coordinator, audit_trace(&coordinator->audit, answers,
+                                         job->has_events ? share->events.count : 1)) &&
            heed(coordinator, take_reports(coordinator, batch, answers));
 }
 
@@ -136,6 +128,7 @@ static bool judge_batch(struct coordinator *coordinator, struct cursor *answers)
 {
     assert(coordinator->settled < coordinator->sent);
     struct batch *batch = window_batch(&coordinator->run->window, coordinator->settled);
+    const struct cluster_options *options = coordinator->run->options;
     uint64_t keys = 0;
     for (size_t role = 0; role < coordinator->run->job->role_count; role++) {
         uint64_t held = cursor_number(&answers[role]);
@@ -144,7 +137,7 @@ static bool judge_batch(struct coordinator *coordinator, struct cursor *answers)
     if (!steps_are_sound(coordinator, batch, answers))
         return true;
     if (!coordinator->run->window.by_line)
-        batch->sure = count_sure(coordinator);
+        batch->sure = options->count_sure(options->context, coordinator->audit.vectors.items);
     coordinator->keys = keys;
     coordinator->settled++;
     coordinator->retries = 0;
@@ -163,7 +156,8 @@ static int add_last_report(void *user, size_t primary, uint64_t end)
 {
     const struct finishing *finishing = user;
     (void)end;
-    reports_add(finishing->reports, (struct report){0, FUSM_NEVER, finishing->key, (uint32_t)finishing->size, (uint32_t)primary});
+    reports_add(finishing->reports, (struct report){0, FUSM_NEVER, finishing->key,
+                                                    (uint32_t)finishing->size, (uint32_t)primary});
     return 0;
 }
 
@@ -172,17 +166,20 @@ static void finish_key(void *context, const char *key, size_t size, fusm_state *
     struct coordinator *coordinator = context;
     const fusm_matcher *matcher = coordinator->run->job->matcher;
     struct finishing finishing = {&coordinator->last_reports, key, size};
-    for (size_t primary = 0, count = fusm_primaries(matcher); primary < count; primary++)
-        fusm_finish_one(matcher, primary, &states[primary], 0, add_last_report, &finishing);
+    fusm_status status = fusm_finish(matcher, states, 0, add_last_report, &finishing);
+    assert(status == FUSM_OK);
 }
 
 static void judge_shown(struct coordinator *coordinator, struct cursor *answers)
 {
     bool finishing = coordinator->phase == PHASE_FINISHING;
     if (coordinator->run->job->timed)
-        heed(coordinator, column_audit_shown(&coordinator->columns, answers, clock_time(&coordinator->run->window.clock), finishing ? &coordinator->last_reports : NULL));
+        heed(coordinator, column_audit_shown(&coordinator->columns, answers,
+                                             clock_time(&coordinator->run->window.clock),
+                                             finishing ? &coordinator->last_reports : NULL));
     else
-        heed(coordinator, audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
+        heed(coordinator,
+             audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
 }
 
 /* Sends the entries in pieces that fit a message. */
@@ -205,14 +202,18 @@ static bool repair(struct coordinator *coordinator, struct cursor *answers)
 {
     const struct job *job = coordinator->run->job;
     struct text *fixes = NEW(struct text, job->role_count);
-    enum verdict verdict = job->timed ? column_audit_repair(&coordinator->columns, answers, coordinator->blank, fixes)
-                                      : audit_repair(&coordinator->audit, answers, coordinator->blank, fixes);
+    enum verdict verdict =
+        job->timed ? column_audit_repair(&coordinator->columns, answers, coordinator->blank, fixes)
+                   : audit_repair(&coordinator->audit, answers, coordinator->blank, fixes);
     bool going = verdict != AUDIT_FAULTY ||
-                 coordinator_give_up(coordinator, "too many workers lost a state, or hold a wrong one, at once");
+                 coordinator_give_up(coordinator,
+                                     "too many workers lost a state, or hold a wrong one, at once");
     if (going && heed(coordinator, verdict))
         name_liars(coordinator);
     for (size_t role = 0; role < job->role_count; role++) {
-        going = going && (job->timed ? coordinator_order_long(coordinator, ORDER_RESTORE, &fixes[role]) : send_fixes(coordinator, role, &fixes[role]));
+        going =
+            going && (job->timed ? coordinator_order_long(coordinator, ORDER_RESTORE, &fixes[role])
+                                 : send_fixes(coordinator, role, &fixes[role]));
         text_free(&fixes[role]);
     }
     free(fixes);
@@ -241,7 +242,8 @@ static bool judge(struct coordinator *coordinator, struct open_order order)
 bool coordinator_judge(struct coordinator *coordinator)
 {
     struct run *run = coordinator->run;
-    while (!coordinator->must_rewind && coordinator->orders.count > 0 && coordinator->orders.items->missing == 0) {
+    while (!coordinator->must_rewind && coordinator->orders.count > 0 &&
+           coordinator->orders.items->missing == 0) {
         if (!judge(coordinator, *coordinator->orders.items))
             return false;
         coordinator_drop_oldest_order(coordinator);

@@ -26,12 +26,22 @@ static bool read_number(const char *from, const char *to, uint64_t *number)
     return *from >= '0' && *from <= '9' && end == to && errno == 0;
 }
 
+/* A role also goes by the name of any primary that it runs. */
+static bool names_role(const char *from, const char *to, const struct job *job,
+                       const struct role *role)
+{
+    vec_each (primary, &role->primaries)
+        if (spells(from, to, fusm_name(job->matcher, *primary)))
+            return true;
+    return spells(from, to, role->name);
+}
+
 static bool find_role(struct injection *injection, const char *from, const char *to,
                       const struct job *job, struct diag *diag)
 {
     for (injection->role_id.role = 0; injection->role_id.role < job->role_count;
          injection->role_id.role++)
-        if (spells(from, to, job->roles[injection->role_id.role].name))
+        if (names_role(from, to, job, &job->roles[injection->role_id.role]))
             return true;
     struct text names = {0};
     for (size_t i = 0; i < MIN(job->role_count, ROLES_SHOWN); i++)

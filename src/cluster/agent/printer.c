@@ -2,14 +2,16 @@
  * event of the share. */
 #include "cluster/agent/printer.h"
 
-#include "cluster/protocol/wire.h"
+#include "cluster/protocol/batch_reports.h"
 
-void printer_init(struct printer *printer, const struct job *job, const struct cluster_options *options, int descriptor)
+void printer_init(struct printer *printer, const struct job *job,
+                  const struct cluster_options *options, int descriptor)
 {
     *printer = (struct printer){
         .job = job, .lines = options->lines, .order = order_new(fusm_primaries(job->matcher), 0)};
     rows_init(&printer->rows, job->matcher, options->format, descriptor);
-    printer->events = (struct event_printer){.rows = &printer->rows, .matcher = job->matcher, .schema = options->schema};
+    printer->events = (struct event_printer){
+        .rows = &printer->rows, .matcher = job->matcher, .schema = options->schema};
     line_rows_init(&printer->line_rows, &printer->rows, NULL);
 }
 
@@ -23,18 +25,19 @@ void printer_free(struct printer *printer)
 }
 
 static void add_reports(struct printer *printer, const struct batch *batch,
-                        const struct share *share, size_t primary)
+                        const struct share *share, size_t role)
 {
-    uint64_t start = batch->source->block.offset + batch->from, place = 0;
-    for (struct cursor cursor = cursor_of(&share->reports[primary]); cursor.left > 0;) {
-        place += cursor_number(&cursor);
+    uint64_t start = batch->source->block.offset + batch->from;
+    struct cursor cursor = cursor_of(&share->reports[role]);
+    for (struct batch_report report = {0};
+         batch_report_take(&cursor, &printer->job->roles[role], &report);) {
         if (printer->job->has_events)
-            order_add(&printer->order, printer->earlier_events + share->events.items[place],
-                      primary);
+            order_add(&printer->order, printer->earlier_events + share->events.items[report.place],
+                      report.primary);
         else if (printer->lines)
-            line_rows_report(&printer->line_rows, primary, start + place);
+            line_rows_report(&printer->line_rows, report.primary, start + report.place);
         else
-            order_add(&printer->order, start + place, primary);
+            order_add(&printer->order, start + report.place, report.primary);
     }
 }
 
@@ -44,7 +47,10 @@ static void print_event(void *context, uint64_t position, size_t primary)
     const struct held_block *source = printer->source;
     size_t index = position - printer->earlier_events;
     const struct line_event *event = &source->events.list.items[index];
-    print_report(&printer->events, &(struct report){index, FUSM_NEVER, event->key, event->key_size, (uint32_t)primary}, &source->events, &source->block, &printer->counter);
+    print_report(
+        &printer->events,
+        &(struct report){index, FUSM_NEVER, event->key, event->key_size, (uint32_t)primary},
+        &source->events, &source->block, &printer->counter);
 }
 
 /* The number, in its block, of the first event after the batch; 0 if the batch has none. */
@@ -63,7 +69,8 @@ static void print_timed_reports(struct printer *printer, const struct batch *bat
         printer_take_reports(printer, &batch->shares[partition].timed_reports);
     reports_sort(&printer->reports);
     vec_each (report, &printer->reports.list)
-        print_report(&printer->events, report, &batch->source->events, &batch->source->block, &printer->counter);
+        print_report(&printer->events, report, &batch->source->events, &batch->source->block,
+                     &printer->counter);
     reports_clear(&printer->reports);
 }
 
@@ -87,8 +94,8 @@ void printer_take(struct printer *printer, const struct batch *batch)
     if (printer->lines && batch->from == 0)
         line_rows_begin(&printer->line_rows, block);
     for (size_t partition = 0; partition < printer->job->terms.partitions; partition++)
-        for (size_t primary = 0; primary < printer->rows.primaries; primary++)
-            add_reports(printer, batch, &batch->shares[partition], primary);
+        for (size_t role = 0; role < printer->job->role_count; role++)
+            add_reports(printer, batch, &batch->shares[partition], role);
     if (printer->job->has_events)
         release_events(printer, batch);
     else if (!printer->lines)

@@ -10,13 +10,15 @@
 enum {
     MOST_BYTES = 128 << 10, /* of input, or of keys */
     MOST_REPORTS = 1 << 22,
+    MOST_AT_ONCE =
+        256, /* of a large rule set's patterns, that are reckoned to report on every byte */
     MOST_EVENTS = 1 << 14,
 };
 
-bool window_open(struct window *window, const struct job *job, const struct cluster_options *options, const char *path,
-                 struct diag *diag)
+bool window_open(struct window *window, const struct job *job,
+                 const struct cluster_options *options, const char *path, struct diag *diag)
 {
-    size_t primaries = fusm_primaries(job->matcher), widest = 1;
+    size_t primaries = MIN(fusm_primaries(job->matcher), MOST_AT_ONCE), widest = 1;
     for (size_t i = 0; i < job->role_count; i++)
         widest = MAX(widest, job->roles[i].layout.size);
     size_t most = MIN(MOST_BYTES, MOST_REPORTS / primaries + 1);
@@ -28,7 +30,7 @@ bool window_open(struct window *window, const struct job *job, const struct clus
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {
         struct share *shares = window->batches[i].shares = NEW(struct share, job->terms.partitions);
         for (size_t partition = 0; partition < job->terms.partitions; partition++)
-            shares[partition].reports = NEW(struct text, primaries);
+            shares[partition].reports = NEW(struct text, job->role_count);
     }
     event_reader_init(&window->reader, job->matcher, options->schema, diag);
     window->reader.all_fields = options->format.json && !options->format.count;
@@ -53,11 +55,11 @@ void window_pop(struct window *window)
         free_block(batch->source);
 }
 
-static void free_share(struct share *share, size_t primaries)
+static void free_share(struct share *share, size_t roles)
 {
     text_free(&share->order);
     vec_free(&share->events);
-    for (size_t i = 0; i < primaries; i++)
+    for (size_t i = 0; i < roles; i++)
         text_free(&share->reports[i]);
     free(share->reports);
     reports_free(&share->timed_reports);
@@ -72,7 +74,7 @@ void window_close(struct window *window)
     free_block(window->uncut);
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {
         for (size_t partition = 0; partition < window->job->terms.partitions; partition++)
-            free_share(&window->batches[i].shares[partition], fusm_primaries(window->job->matcher));
+            free_share(&window->batches[i].shares[partition], window->job->role_count);
         free(window->batches[i].shares);
     }
     event_reader_free(&window->reader);
@@ -83,7 +85,8 @@ void window_close(struct window *window)
 static void read_events(struct window *window, struct held_block *held)
 {
     window->reader.file = window->input.name;
-    event_reader_read(&window->reader, &held->block, 0, window->counter, &window->clock, &held->events);
+    event_reader_read(&window->reader, &held->block, 0, window->counter, &window->clock,
+                      &held->events);
     if (event_reader_check(&window->reader, &held->block, window->counter, &held->events))
         return;
     window->broken = true;
@@ -147,8 +150,8 @@ static void share_event(struct window *window, struct batch *batch, const struct
     vec_push(&share->events, (uint32_t)window->event);
 }
 
-/* Shares out the events before `end`, or those of as many lines as fit. Returns where the batch then
- * ends. */
+/* Shares out the events before `end`, or those of as many lines as fit. Returns where the batch
+ * then ends. */
 static size_t share_events(struct window *window, struct batch *batch, size_t end)
 {
     const struct line_events *events = &window->uncut->events;

@@ -19,9 +19,9 @@ struct held_block {
 
 /* What one partition gets of a batch. */
 struct share {
-    struct text order;    /* the body of its ORDER_BATCH */
-    u32_vec events;       /* which of the block's events it holds */
-    struct text *reports; /* by primary, once settled: valid distances from report to report */
+    struct text order;            /* the body of its ORDER_BATCH */
+    u32_vec events;               /* which of the block's events it holds */
+    struct text *reports;         /* by role, once settled: see batch_reports.h */
     struct reports timed_reports; /* serve instead, for timed monitors */
 };
 

@@ -4,6 +4,7 @@
 #include "support/random.h"
 
 #include <fusm_monitor.h>
+#include <fusm_ruleset.h>
 #include <string.h>
 #include <sys/random.h>
 #include <time.h>
@@ -11,10 +12,24 @@
 
 static bool names_machine(const fusm_matcher *matcher, const char *name)
 {
-    for (size_t machine = 0; machine < fusm_machines(matcher); machine++)
+    for (size_t machine = 0; fusm_name(matcher, machine); machine++)
         if (strcmp(fusm_name(matcher, machine), name) == 0)
             return true;
     return false;
+}
+
+static const char *unlike_any_machine(struct job *job, const char *name)
+{
+    while (names_machine(job->matcher, name))
+        name = arena_printf(&job->names, "%s_", name);
+    return name;
+}
+
+/* The worker of a rule set, or of a copy that has no backup beside it. */
+static const char *name_ruleset(struct job *job, const struct fusm_compact *compact, size_t machine)
+{
+    size_t copy = (machine - compact->first_word) / compact->ruleset->state_words;
+    return unlike_any_machine(job, copy == 0 ? "rules" : arena_printf(&job->names, "F%zu", copy));
 }
 
 /* The name of its machine or, for F1_g1, F1_g2 and so on, F1. */
@@ -22,8 +37,12 @@ static const char *name_role(struct job *job, const struct role *role)
 {
     if (role->layout.cells.count == 0)
         return "idle";
-    const char *first = fusm_name(job->matcher, role->layout.cells.items[0].machine);
-    if (role->layout.cells.count == 1)
+    const struct fusm_compact *compact = compact_of(job->matcher);
+    const struct cell *cells = role->layout.cells.items;
+    if (compact && cells->machine >= compact->first_word)
+        return name_ruleset(job, compact, cells->machine);
+    const char *first = fusm_name(compact ? compact->plain : job->matcher, cells->machine);
+    if (role->layout.cells.count == 1 || role->primaries.count > 0)
         return first;
     const char *stem = arena_copy(&job->names, first, strcspn(first, "_"));
     for (const struct role *other = job->roles; other != role; other++)
@@ -40,12 +59,25 @@ static const char *name_column(struct job *job, size_t worker)
     const char *name = fusm_name(job->matcher, worker % primaries);
     if (copy == 0)
         return name;
-    name = copy <= copies
-               ? arena_printf(&job->names, "%s_copy%zu", name, copy)
-               : arena_printf(&job->names, "F%zu", worker - (copies + 1) * primaries + 1);
-    while (names_machine(job->matcher, name))
-        name = arena_printf(&job->names, "%s_", name);
-    return name;
+    return unlike_any_machine(
+        job, copy <= copies
+                 ? arena_printf(&job->names, "%s_copy%zu", name, copy)
+                 : arena_printf(&job->names, "F%zu", worker - (copies + 1) * primaries + 1));
+}
+
+/* A primary without a DFSM is the rule set's. */
+static void deal_primaries(struct job *job)
+{
+    const struct fusm_compact *compact = compact_of(job->matcher);
+    size_t plain = 0, plain_count = compact && compact->plain ? fusm_primaries(compact->plain) : 0;
+    for (uint32_t primary = 0; primary < fusm_primaries(job->matcher); primary++) {
+        size_t machine = primary;
+        if (compact)
+            machine = plain < plain_count && compact->plain_numbers[plain] == primary
+                          ? plain++
+                          : compact->first_word;
+        vec_push(&job->roles[fusm_worker(job->matcher, machine)].primaries, primary);
+    }
 }
 
 void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms terms)
@@ -63,17 +95,34 @@ void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms ter
         vec_push(&role->layout.cells, (struct cell){machine, 8 * width, 8 * role->layout.size});
         role->layout.size += width;
     }
+    if (!job->timed)
+        deal_primaries(job);
     for (size_t i = 0; i < job->role_count; i++)
         job->roles[i].name = job->timed ? name_column(job, i) : name_role(job, &job->roles[i]);
 }
 
 void job_free(struct job *job)
 {
-    for (size_t i = 0; i < job->role_count; i++)
+    for (size_t i = 0; i < job->role_count; i++) {
         vec_free(&job->roles[i].layout.cells);
+        vec_free(&job->roles[i].primaries);
+    }
     free(job->roles);
     arena_free(&job->names);
     *job = (struct job){0};
+}
+
+bool role_reports_for(const struct role *role, uint64_t primary)
+{
+    size_t low = 0;
+    for (size_t high = role->primaries.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (role->primaries.items[middle] < primary)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < role->primaries.count && role->primaries.items[low] == primary;
 }
 
 static uint64_t read_clock_ns(clockid_t clock)

@@ -16,6 +16,7 @@ struct role {
     const char *name;
     /* Its cells are whole bytes, and the value with all bits set is never a state. */
     struct row_layout layout;
+    u32_vec primaries; /* those that it reports for, in rising order; none for a backup */
 };
 
 struct job_terms {
@@ -27,7 +28,7 @@ struct job {
     const fusm_matcher *matcher; /* borrowed */
     struct job_terms terms;
     bool has_events;    /* otherwise the input is bytes, and its states have the empty key */
-    bool timed; /* the roles then have no cells; see column_orders.h */
+    bool timed;         /* the roles then have no cells; see column_orders.h */
     struct role *roles; /* by the matcher's worker number */
     size_t role_count;
     struct arena names;
@@ -36,6 +37,8 @@ struct job {
 void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms terms);
 /* A zeroed job is fine. */
 void job_free(struct job *job);
+
+bool role_reports_for(const struct role *role, uint64_t primary);
 
 /* Never 0, and as good as unique among all hosts. */
 uint64_t job_new_id(void);

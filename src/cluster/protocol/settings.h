@@ -32,10 +32,10 @@ struct cluster_options {
     const char *journal_path; /* may be null */
     string_vec injections;    /* each KIND:ROLE@POSITION */
     uint64_t timeout_ms, audit_ms, partitions, max_keys;
-    struct nats_options nats; /* without a URL the workers are local */
-    uint64_t replicas;        /* of the NATS streams; 0 chooses */
+    struct nats_options nats;    /* without a URL the workers are local */
+    uint64_t replicas;           /* of the NATS streams; 0 chooses */
     const struct schema *schema; /* may be null */
-    scan_looks_ahead *looks_ahead;
+    scan_count_sure *count_sure;
     const void *context;
 };
 

@@ -2,7 +2,7 @@
  * changes. Those notes take it back to the window's start when the agent rewinds. */
 #include "cluster/worker/worker.h"
 
-#include "cluster/protocol/wire.h"
+#include "cluster/protocol/batch_reports.h"
 #include "cluster/worker/column_store.h"
 #include "cluster/worker/store.h"
 #include "monitor/step.h"
@@ -34,7 +34,7 @@ struct worker {
     struct text last_key; /* where FAULT_CORRUPT strikes */
 
     uint8_t *before, *after; /* values */
-    uint64_t last_report;
+    struct batch_report last_report;
     struct text answer, trace, reports, message;
 };
 
@@ -90,7 +90,8 @@ void worker_free(struct worker *worker)
     free(worker);
 }
 
-static void send_piece(struct worker *worker, enum message_kind kind, uint64_t epoch, struct cursor body)
+static void send_piece(struct worker *worker, enum message_kind kind, uint64_t epoch,
+                       struct cursor body)
 {
     message_encode(&(struct message){.kind = kind,
                                      .run = worker->job->terms.run,
@@ -110,7 +111,9 @@ static void reply(struct worker *worker, enum message_kind kind, uint64_t epoch)
 {
     struct cursor rest = cursor_of(&worker->answer);
     while (rest.left > WIRE_MAX_BODY)
-        send_piece(worker, REPLY_PIECE, epoch, (struct cursor){.at = cursor_bytes(&rest, WIRE_PIECE_SIZE), .left = WIRE_PIECE_SIZE});
+        send_piece(
+            worker, REPLY_PIECE, epoch,
+            (struct cursor){.at = cursor_bytes(&rest, WIRE_PIECE_SIZE), .left = WIRE_PIECE_SIZE});
     send_piece(worker, kind, epoch, rest);
     worker->answer.size = 0;
 }
@@ -135,9 +138,8 @@ static void falsify(const struct worker *worker, uint8_t *row)
 static int note_report(void *user, size_t primary, uint64_t end)
 {
     struct worker *worker = user;
-    (void)primary;
-    wire_put_number(&worker->reports, end - worker->last_report);
-    worker->last_report = end;
+    batch_report_put(&worker->reports, worker->role, &worker->last_report,
+                     (struct batch_report){end, primary});
     return 0;
 }
 
@@ -205,7 +207,7 @@ static bool run_batch(struct worker *worker, struct cursor *body)
     worker->position++;
     vec_push(&worker->undos, (struct text){0});
     worker->trace.size = worker->reports.size = 0;
-    worker->last_report = 0;
+    worker->last_report = (struct batch_report){0};
     if (!worker->job->has_events)
         step(worker, store_place(&worker->store, "", 0), body->at, body->left);
     else if (!run_events(worker, body))
@@ -270,7 +272,8 @@ static void show_shard(struct worker *worker, const struct key_table *shard)
     for (struct key_entry entry = {0}; key_next(shard, &entry);) {
         struct key key = key_of(shard, entry.key, entry.key_size);
         wire_put_entry(&worker->answer, key.bytes, key.size,
-                       store_is_sound(store, key, entry.value) ? entry.value : lost, store->row_size);
+                       store_is_sound(store, key, entry.value) ? entry.value : lost,
+                       store->row_size);
     }
 }
 
