@@ -39,6 +39,7 @@ set_target_properties(fusm PROPERTIES EXPORT_NAME compiler)
 install(TARGETS fusm EXPORT fusm)
 install(FILES README.md CONTRIBUTING.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN build EXCLUDE)
+install(DIRECTORY examples/systemd/ DESTINATION lib/systemd/system)
 install(FILES cmake/completion.bash RENAME fusm
     DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 

@@ -1,6 +1,7 @@
 /* fusm scan: compiles SOURCE in memory and runs it over files. */
 #include "cli/compile.h"
 #include "cli/scanning.h"
+#include "cli/service_flags.h"
 #include "monitor/keys.h"
 #include "scan/interrupt.h"
 
@@ -24,10 +25,6 @@ static const struct cli_option scan_table[] = {
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
     {"chunk", 0, OPTION_NUMBER, FIELD(chunk), "BYTES", "feed the matcher at most this much at once",
      1, INT64_MAX},
-    {"state", 0, OPTION_TEXT, FIELD(state_path), "FILE",
-     "go on from the states in FILE, and save them there", 0, 0},
-    {"finish", 0, OPTION_FLAG, FIELD(finish), NULL,
-     "with --state: end the stream, so that $ matches", 0, 0},
     {"max-keys", 0, OPTION_NUMBER, FIELD(max_keys), "N",
      "the most keys that may hold a state (100000000)", 1, KEYS_MAX_LIMIT},
     {0},
@@ -42,10 +39,9 @@ static bool check_flags(const struct scan_options *options, struct diag *diag)
     if (options->captures && options->only_matching)
         return diag_error(diag, "give --only-matching for the longest matches or --captures for "
                                 "the leftmost-first ones, and not both");
-    if (options->explain && (options->state_path || options->format.count))
-        return diag_error(diag,
-                          "--explain runs no monitor, so it goes with neither --state nor --count");
-    return !options->finish || options->state_path || diag_error(diag, "--finish needs --state");
+    return !options->explain || (!options->service.state_path && !options->format.count) ||
+           diag_error(diag,
+                      "--explain runs no monitor, so it goes with neither --state nor --count");
 }
 
 /* A spec with events reads lines anyway, so --lines means nothing more to it. */
@@ -55,9 +51,7 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
         return diag_error(diag, "--explain needs a spec with events");
     options->schema = spec->schema;
     if (spec->events.count == 0)
-        return !options->lines || !options->state_path ||
-               diag_error(diag, "--state has nothing to carry under --lines, where every line "
-                                "starts afresh");
+        return true;
     options->lines = false;
     if (options->only_matching)
         return diag_error(diag, "--only-matching does not apply to a spec with events");
@@ -77,7 +71,7 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
     compilation->source.options.scanning = true;
     compilation->source.options.layout = LAYOUT_QUICKEST;
     compilation->source.options.most_plain = MOST_PLAIN;
-    scanning_choose_layout(&compilation->source, options->state_path);
+    scanning_choose_layout(&compilation->source, options->service.state_path);
     compilation->bare_lines = true;
     compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
     return compile(compilation, diag) && fit_to_spec(options, &compilation->spec, diag);
@@ -107,7 +101,7 @@ const struct command command_scan = {
                 "  fusm scan --lines --count -f rules.txt *.log\n"
                 "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
                 "  fusm scan --lines --captures --json -e 'user (?<name>\\w+)' auth.log\n"
-                "  tail -F auth.log | fusm scan sshd.fusm --json --state sshd.state\n",
+                "  fusm scan sshd.fusm auth.log --follow --state sshd.state --output alerts.log\n",
     .run = run_scan,
 };
 
@@ -118,6 +112,7 @@ static int run_scan(int argc, char **argv, struct diag *diag)
     const struct option_group groups[] = {
         {"Source", source_flag_table, &compilation.source},
         {"Scanning", scan_table, &options},
+        {"Going on", service_flag_table, &options.service},
         {"Protection", fusion_flag_table, &compilation.protection},
         {0},
     };
@@ -125,11 +120,10 @@ static int run_scan(int argc, char **argv, struct diag *diag)
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_scan, groups, argc, argv, &paths, &status, diag) &&
         check_flags(&options, diag) && source_take_operands(&compilation.source, &paths, diag) &&
-        compile_for_scan(&compilation, &options, diag)) {
-        if (paths.count == 0)
-            vec_push(&paths, "-");
+        service_flags_check(&options.service, options.format, &paths, diag) &&
+        compile_for_scan(&compilation, &options, diag) &&
+        service_flags_fit(&options.service, options.lines, &paths, &compilation, diag))
         status = scan_compiled(&compilation, &options, &paths, diag);
-    }
     vec_free(&paths);
     compilation_free(&compilation);
     /* The states are safe, so the signal that was put off now has its usual effect. */

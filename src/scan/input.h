@@ -1,8 +1,8 @@
-/* A file or a pipe, read in blocks. */
+/* A file, a pipe or a source, read in blocks. */
 #ifndef FUSM_SCAN_INPUT_H
 #define FUSM_SCAN_INPUT_H
 
-#include "support/diag.h"
+#include "scan/source.h"
 #include "support/encoding.h"
 
 #define INPUT_BLOCK_SIZE ((size_t)256 << 10)
@@ -23,12 +23,29 @@ struct block {
     bool unfinished; /* its last LF was added; as INPUT_LINES it then holds just that line */
 };
 
+/* Where an input stands between two blocks. A zeroed one is at the start. */
+struct input_place {
+    struct source_mark mark;
+    uint64_t lines; /* in the blocks so far; the input does not count them, but its reader does */
+    bool encoding_known;
+    struct decoder decoder;
+    struct text rest; /* read, but in no block yet; decoded if the encoding is known */
+};
+
+void input_place_copy(struct input_place *to, const struct input_place *from);
+void input_place_free(struct input_place *place);
+
 struct input {
     const char *name; /* for rows and messages */
     int descriptor;
     bool live;  /* not a regular file, so a read may wait: flush the rows first */
     bool ended; /* the last block has been given */
     uint64_t bytes_read, file_size; /* for progress; the size is 0 if unknown */
+
+    /* With a source. */
+    struct source *source;
+    bool idle; /* the last read brought nothing, and the next may wait: flush the rows first */
+    bool keeps_rest; /* the caller may set it: a last line without LF is left for another run */
 
     enum input_form form;
     size_t read_size;
@@ -45,6 +62,12 @@ struct input {
  * caller ends with input_close whether or not this succeeds. */
 bool input_open(struct input *input, const char *path, enum input_form form, size_t read_size,
                 struct diag *diag);
+
+/* Takes over a source, which was opened at the place's mark. The form is not INPUT_TEXT. */
+void input_open_source(struct input *input, struct source *source, const struct input_place *place,
+                       enum input_form form, size_t read_size);
+/* Replaces all of the place but its lines, for an input with a source. */
+void input_get_place(const struct input *input, struct input_place *place);
 
 /* Gives the next block, with one read from the descriptor: it does not wait once poll() has found
  * that readable. Call it until `ended` is set; the block that comes with that still counts. */

@@ -5,28 +5,49 @@
 
 #include <poll.h>
 #include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+enum {
+    /* After the first signal, before another ends the process. Someone at a keyboard means it. */
+    KEYBOARD_GRACE_MS = 1000,
+    GRACE_MS = 10000,
+};
 
 static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
 static struct sigaction before[COUNT_OF(signals)];
-static volatile sig_atomic_t caught;
+static bool catching;
+static atomic_int caught;
+static atomic_llong caught_ms;
 
 static void note_signal(int number)
 {
-    caught = number;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    long long now_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+    if (!caught) {
+        caught_ms = now_ms;
+        caught = number;
+    } else if (now_ms - caught_ms >= (number == SIGINT ? KEYBOARD_GRACE_MS : GRACE_MS)) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
 }
 
 void interrupt_catch(void)
 {
-    struct sigaction action = {.sa_handler = note_signal, .sa_flags = (int)SA_RESETHAND};
-    for (size_t i = 0; i < COUNT_OF(signals); i++)
+    struct sigaction action = {.sa_handler = note_signal};
+    for (size_t i = 0; i < COUNT_OF(signals) && !catching; i++)
         if (sigaction(signals[i], NULL, &before[i]) == 0 && before[i].sa_handler != SIG_IGN)
             sigaction(signals[i], &action, NULL);
+    catching = true;
 }
 
 void interrupt_release(void)
 {
-    for (size_t i = 0; i < COUNT_OF(signals); i++)
+    for (size_t i = 0; i < COUNT_OF(signals) && catching; i++)
         sigaction(signals[i], &before[i], NULL);
+    catching = false;
 }
 
 bool interrupt_wait(int descriptor)

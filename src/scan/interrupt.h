@@ -1,11 +1,12 @@
 /* Lets SIGINT, SIGTERM or SIGHUP end a live input and not the process, so that its states can be
- * saved. The same signal again ends the process as usual. */
+ * saved. Supervisors and shells send several at once, so a second one changes nothing, unless it
+ * comes so much later that the process must be stuck: it then has its usual effect. */
 #ifndef FUSM_SCAN_INTERRUPT_H
 #define FUSM_SCAN_INTERRUPT_H
 
 #include <stdbool.h>
 
-/* Signals that are ignored stay so. */
+/* Signals that are ignored stay so. Catching again, or releasing again, does nothing. */
 void interrupt_catch(void);
 void interrupt_release(void);
 

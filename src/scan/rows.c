@@ -22,7 +22,10 @@ static void drain(struct rows *rows)
 {
     if (rows->filled > 0 && rows->progress && rows->progress->shown && isatty(rows->descriptor))
         progress_clear(rows->progress);
-    for (size_t done = 0; done < rows->filled && rows->error == 0;) {
+    if (rows->sink && rows->filled > 0 && rows->error == 0 &&
+        !rows->sink->write(rows->sink, rows->buffer, rows->filled))
+        rows->error = -1;
+    for (size_t done = 0; !rows->sink && done < rows->filled && rows->error == 0;) {
         ssize_t size = write(rows->descriptor, rows->buffer + done, rows->filled - done);
         if (size >= 0)
             done += (size_t)size;
@@ -375,8 +378,9 @@ void rows_about_line(struct rows *rows, uint64_t line, const struct text *tail)
 
 bool rows_check(const struct rows *rows, struct diag *diag)
 {
-    return rows->error == 0 ||
-           diag_error(diag, "cannot write the output: %s", strerror(rows->error));
+    if (rows->error > 0)
+        diag_error(diag, "cannot write the output: %s", strerror(rows->error));
+    return rows->error == 0;
 }
 
 bool rows_flush(struct rows *rows, struct diag *diag)

@@ -3,6 +3,7 @@
 #ifndef FUSM_SCAN_ROWS_H
 #define FUSM_SCAN_ROWS_H
 
+#include "scan/sink.h"
 #include "support/diag.h"
 #include "support/progress.h"
 #include "support/text.h"
@@ -19,9 +20,10 @@ struct rows {
     bool any;                  /* there has been a row */
     uint64_t *counts;          /* by primary: its rows since rows_begin_file */
     struct progress *progress; /* if not null, it is wiped before rows go to a terminal */
+    struct sink *sink;         /* if not null, it gets the rows instead of the descriptor */
 
     int descriptor;
-    int error; /* the errno of the first failed write; nothing is written after it */
+    int error; /* the errno of the first failed write, or -1 from a sink; none is made after it */
     size_t primaries;
     struct text *names; /* by primary, ready to print */
     struct text prefix; /* what each row of this file begins with */

@@ -1,13 +1,9 @@
 /* The driver: reads each input in turn and hands its blocks to the feeder or, in a spec with
  * events, to the monitors. Each input is a stream of its own, unless a state file makes them all
  * one. */
-#include "scan/scan.h"
-
-#include "scan/events.h"
-#include "scan/feeder.h"
 #include "scan/interrupt.h"
-#include "scan/state_file.h"
-#include "scan/text_checks.h"
+#include "scan/log_source.h"
+#include "scan/scan_run.h"
 
 #include <poll.h>
 #include <string.h>
@@ -18,23 +14,6 @@
 
 /* An input that is silent for this long is followed, not worked through. */
 #define IDLE_MS 300
-
-struct scan {
-    const struct scan_options *options;
-    struct diag *diag;
-    struct guard guard;
-    struct stream stream;
-    struct rows rows;
-    struct line_matches matches;
-    struct event_rows events;
-    bool name_files;
-    struct progress progress;
-    uint64_t bytes_done, bytes_in_all; /* the second is 0 if unknown */
-    /* For the current input. */
-    struct input input;
-    struct feeder feeder;
-    struct utf8_watch watch;
-};
 
 enum outcome {
     DONE,
@@ -47,14 +26,15 @@ static bool shows_matches(const struct scan_options *options)
     return options->only_matching || options->captures;
 }
 
-static enum input_form input_form(const struct scan *scan)
+static enum input_form input_form(const struct scan *scan, bool from_source)
 {
     const struct scan_options *options = scan->options;
     if (stream_has_events(&scan->stream))
         return INPUT_LINES;
     if (!options->lines)
         return INPUT_BYTES;
-    return options->format.count && !shows_matches(options) ? INPUT_TEXT : INPUT_LINES;
+    return options->format.count && !shows_matches(options) && !from_source ? INPUT_TEXT
+                                                                            : INPUT_LINES;
 }
 
 /* Before a read that may wait: prints every row that no later row can precede. */
@@ -98,7 +78,7 @@ static void show_progress(struct scan *scan, uint64_t more)
 static void hide_progress_if_idle(struct scan *scan)
 {
     struct pollfd input = {.fd = scan->input.descriptor, .events = POLLIN};
-    if (scan->progress.shown && poll(&input, 1, IDLE_MS) <= 0)
+    if (scan->progress.shown && (scan->input.idle || poll(&input, 1, IDLE_MS) <= 0))
         progress_clear(&scan->progress);
 }
 
@@ -119,17 +99,24 @@ static enum outcome read_input(struct scan *scan, bool interruptible)
     while (!input->ended) {
         struct block block;
         uint64_t bytes_read = input->bytes_read;
-        if (input->live && !show_rows(scan))
+        bool waits = input->live || input->idle;
+        if (waits && !show_rows(scan))
             return FAILED;
-        if (input->live)
+        if (waits)
             hide_progress_if_idle(scan);
-        if (interruptible && !interrupt_wait(input->descriptor))
+        if (interruptible &&
+            (waits ? !interrupt_wait(input->descriptor) : interrupt_signal() != 0)) {
+            scan->stopped = true;
+            input->keeps_rest = scan->place != NULL;
             input_end(input, &block, scan->diag);
-        else if (!input_read(input, &block, scan->diag))
+        } else if (!input_read(input, &block, scan->diag)) {
             return UNREADABLE;
+        }
         if (!take_block(scan, &block))
             return FAILED;
         show_progress(scan, input->bytes_read - bytes_read);
+        if (scan->place && !checkpoint_after_block(scan, &block))
+            return FAILED;
     }
     return DONE;
 }
@@ -138,7 +125,7 @@ static void begin_input(struct scan *scan)
 {
     const struct scan_options *options = scan->options;
     size_t chunk = options->chunk > 0 ? MIN(options->chunk, MAX_READ_SIZE) : MAX_READ_SIZE;
-    if (!options->state_path)
+    if (!options->service.state_path || options->lines)
         stream_restart(&scan->stream);
     rows_begin_file(&scan->rows, scan->name_files ? scan->input.name : NULL);
     event_rows_begin_input(&scan->events, scan->input.name);
@@ -148,6 +135,8 @@ static void begin_input(struct scan *scan)
     else
         feeder_init_bytes(&scan->feeder, &scan->stream, &scan->rows, chunk);
     scan->watch = (struct utf8_watch){0};
+    service_restore_rows(&scan->file.bookmark, options->service.resume, &scan->rows,
+                         &scan->feeder.order);
 }
 
 static bool finish_stream(struct scan *scan)
@@ -156,67 +145,125 @@ static bool finish_stream(struct scan *scan)
                                             : feeder_finish(&scan->feeder);
 }
 
-static enum outcome scan_input(struct scan *scan, bool last)
+/* Under --resume, rows that the next byte could precede stay held back, and an input that a signal
+ * has cut short keeps its counts. */
+static bool end_input(struct scan *scan, bool last)
 {
-    const struct scan_options *options = scan->options;
-    bool interruptible = options->state_path && scan->input.live;
+    const struct service_options *service = &scan->options->service;
+    /* A signal to a whole pipeline may show as the pipe's end. */
+    bool whole = scan->place ? !scan->stopped : !interrupt_signal();
+    bool ends = !service->state_path || (service->finish && last && whole);
+    if (ends && !finish_stream(scan))
+        return false;
+    if (!scan->place || !last)
+        feeder_release(&scan->feeder, SIZE_MAX);
+    else if (!show_rows(scan))
+        return false;
+    if (!scan->place || !scan->stopped)
+        rows_end_file(&scan->rows);
+    if (ends && service->state_path)
+        stream_restart(&scan->stream);
+    return !scan->place || checkpoint_leave_input(scan);
+}
+
+/* Signals are caught until the states are saved, unless a file follows that they cannot cut short.
+ */
+static enum outcome scan_input(struct scan *scan, bool first, bool last)
+{
+    bool interruptible = scan->place || (scan->options->service.state_path && scan->input.live);
     begin_input(scan);
     if (interruptible)
         interrupt_catch();
-    enum outcome outcome = read_input(scan, interruptible);
-    if (interruptible)
+    enum outcome outcome = scan->place && !checkpoint_enter_input(scan, first)
+                               ? FAILED
+                               : read_input(scan, interruptible);
+    if (!last && !scan->place && !interrupt_signal())
         interrupt_release();
     if (last)
         progress_clear(&scan->progress);
-    bool ends = !options->state_path || (options->finish && last && !interrupt_signal());
-    if (outcome == DONE && ends && !finish_stream(scan))
+    if (outcome == DONE && !end_input(scan, last || scan->stopped))
         outcome = FAILED;
-    feeder_release(&scan->feeder, SIZE_MAX);
-    if (outcome == DONE)
-        rows_end_file(&scan->rows);
-    if (outcome == DONE && ends && options->state_path)
-        stream_restart(&scan->stream);
+    if (!scan->place)
+        feeder_release(&scan->feeder, SIZE_MAX);
     feeder_free(&scan->feeder);
     return outcome;
 }
 
 /* ---- All inputs ---- */
 
+static bool open_input(struct scan *scan, const char *path)
+{
+    const struct service_options *service = &scan->options->service;
+    size_t read_size = MAX(MIN(scan->options->chunk, MAX_READ_SIZE), INPUT_BLOCK_SIZE);
+    if (!service->resume && !(service->follow && service_can_mark(path)))
+        return input_open(&scan->input, path, input_form(scan, false), read_size, scan->diag);
+    struct input_place start = {0};
+    scan->place = service->resume ? service_begin_log(&scan->file.bookmark, path) : NULL;
+    const struct input_place *place = scan->place ? scan->place : &start;
+    struct source *source = log_source_open(path, place->mark, service->follow, scan->diag);
+    if (!source)
+        return false;
+    input_open_source(&scan->input, source, place, input_form(scan, true), read_size);
+    scan->input.keeps_rest = !service->finish;
+    return true;
+}
+
+/* The rows that a stopped run has made since its checkpoint must come again before any others. */
+static size_t first_input(const struct scan *scan, const string_vec *paths)
+{
+    for (size_t i = 0; scan->options->service.resume && i < paths->count; i++)
+        if (service_is_unfinished(&scan->file.bookmark, paths->items[i]))
+            return i;
+    return 0;
+}
+
 static bool scan_inputs(struct scan *scan, const string_vec *paths)
 {
-    const struct scan_options *options = scan->options;
-    size_t read_size = MAX(MIN(options->chunk, MAX_READ_SIZE), INPUT_BLOCK_SIZE);
     bool complete = true;
     scan->progress = progress_start(scan->diag->stream, "scanning", "MiB");
-    scan->bytes_in_all = scan->progress.stream ? size_of_all(paths) : 0;
-    for (size_t i = 0; i < paths->count && !interrupt_signal(); i++) {
+    scan->bytes_in_all =
+        scan->progress.stream && !scan->options->service.resume ? size_of_all(paths) : 0;
+    for (size_t first = first_input(scan, paths), i = first;
+         i < paths->count && !scan->stopped && (scan->place || !interrupt_signal()); i++) {
         enum outcome outcome = UNREADABLE;
-        if (input_open(&scan->input, paths->items[i], input_form(scan), read_size, scan->diag))
-            outcome = scan_input(scan, i + 1 == paths->count);
+        if (open_input(scan, paths->items[i]))
+            outcome = scan_input(scan, i == first, i + 1 == paths->count);
         input_close(&scan->input);
         /* A write that failed before has had its message. */
         bool told = outcome == FAILED && scan->rows.error != 0;
         if (told || !rows_flush(&scan->rows, scan->diag) || outcome == FAILED ||
-            (outcome == UNREADABLE && options->state_path))
+            (outcome == UNREADABLE && scan->options->service.state_path))
             return false;
         complete = complete && outcome == DONE;
     }
     return complete;
 }
 
+static bool open_output(struct scan *scan)
+{
+    const struct service_options *service = &scan->options->service;
+    if (service->output_path)
+        scan->rows.sink = file_sink_open(
+            service->output_path, service->resume ? &scan->file.bookmark.output : NULL, scan->diag);
+    return !service->output_path || scan->rows.sink;
+}
+
 /* The states are saved only once every row is out. A run that fails can thus be made again: some of
  * its rows may come twice, but none is lost. */
 static bool scan_with_state(struct scan *scan, const string_vec *paths)
 {
-    const char *path = scan->options->state_path;
-    struct state_file file;
-    if (!state_file_load(&file, path, &scan->stream))
+    const struct service_options *service = &scan->options->service;
+    const char *path = service->state_path;
+    if (!state_file_open(&scan->file, path, service_access(service), scan->diag) ||
+        !state_file_load(&scan->file, &scan->stream) || !open_output(scan))
         return false;
     if (!scan_inputs(scan, paths)) {
-        diag_note(scan->diag, "%s is as it was before this run", path);
+        diag_note(scan->diag, "%s is as it was %s", path,
+                  service->resume ? "at the last checkpoint" : "before this run");
         return false;
     }
-    if (!state_file_save(&file, &scan->stream))
+    interrupt_catch();
+    if (!state_file_save(&scan->file, &scan->stream, scan->rows.sink))
         return false;
     if (interrupt_signal())
         diag_note(scan->diag, "interrupted; %s holds the states after the input read so far", path);
@@ -235,8 +282,13 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
     scan.rows.progress = &scan.progress;
     scan.matches = line_matches_new(matcher, &scan.rows, options->captures, diag);
     event_rows_init(&scan.events, &scan.stream, &scan.rows, options->explain);
-    scan.events.goes_on = options->state_path != NULL;
-    bool complete = options->state_path ? scan_with_state(&scan, paths) : scan_inputs(&scan, paths);
+    scan.events.goes_on = options->service.state_path != NULL;
+    bool complete = options->service.state_path ? scan_with_state(&scan, paths)
+                                                : open_output(&scan) && scan_inputs(&scan, paths);
+    state_file_close(&scan.file);
+    interrupt_release();
+    if (scan.rows.sink)
+        scan.rows.sink->close(scan.rows.sink);
     progress_clear(&scan.progress);
     omissions_tell(&scan.events.reader.omissions, diag);
     bool any = scan.rows.any;

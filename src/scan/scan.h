@@ -3,7 +3,7 @@
 #define FUSM_SCAN_SCAN_H
 
 #include "frontend/schema.h"
-#include "scan/rows.h"
+#include "scan/service.h"
 #include "support/vec.h"
 
 /* How many of the first primaries can no longer report a match that ends where the stream is now. A
@@ -12,13 +12,12 @@ typedef size_t scan_count_sure(const void *context, const fusm_state *states);
 
 struct scan_options {
     struct rows_format format;
-    bool lines;             /* the primaries are line machines; not with events or a state file */
-    bool only_matching;     /* and their spans are the rows */
-    bool captures;          /* or else their captures */
-    bool explain;           /* with a schema: the rows say how each line is read */
-    uint64_t chunk;         /* the most bytes that the matcher gets at once; 0 for any number */
-    const char *state_path; /* null without --state */
-    bool finish;            /* with a state file: the stream ends with the last input */
+    bool lines;         /* the primaries are line machines; not with events */
+    bool only_matching; /* and their spans are the rows */
+    bool captures;      /* or else their captures */
+    bool explain;       /* with a schema: the rows say how each line is read */
+    uint64_t chunk;     /* the most bytes that the matcher gets at once; 0 for any number */
+    struct service_options service;
     uint64_t max_keys;
     const struct schema *schema; /* may be null */
     const uint32_t *segments;    /* as in `struct guard`; they make many monitors faster */

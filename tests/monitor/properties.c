@@ -53,12 +53,12 @@ static void scan_in_pieces(const struct compiled *compiled, const struct random_
 {
     struct random random = {seed};
     struct text rows = {0};
-    struct scan_options options = {.state_path = scratch_path("state")};
-    unlink(options.state_path);
+    struct scan_options options = {.service.state_path = scratch_path("state")};
+    unlink(options.service.state_path);
     for (size_t at = 0, size = 0; at < sample->log.size; at += size) {
         size = 1 + random_below(&random, random_below(&random, 3) ? 2000 : 10);
         size = MIN(size, sample->log.size - at);
-        options.finish = at + size == sample->log.size;
+        options.service.finish = at + size == sample->log.size;
         assert_in_range(scan_bytes(compiled, options, sample->log.bytes + at, size, &rows),
                         SCAN_MATCHED, SCAN_NOT_MATCHED);
     }

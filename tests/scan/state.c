@@ -42,10 +42,10 @@ static void compare_two_runs_with_one(const char *spec, const struct text *input
         drop_first_column(&whole);
     for (size_t at = 0; at <= input->size; at += step) {
         size_t cut = by_line ? MIN(at + strcspn(input->bytes + at, "\n") + 1, input->size) : at;
-        struct scan_options options = {.state_path = scratch_path("state")};
+        struct scan_options options = {.service.state_path = scratch_path("state")};
         struct text rows = {0};
         assert_true(scan_bytes(&compiled, options, input->bytes, cut, &rows) < SCAN_FAILED);
-        options.finish = true;
+        options.service.finish = true;
         assert_true(scan_bytes(&compiled, options, input->bytes + cut, input->size - cut, &rows) <
                     SCAN_FAILED);
         if (events)

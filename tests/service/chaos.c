@@ -1,0 +1,20 @@
+/* Whenever a run is killed, and however its log is rotated, its output is a plain scan's. */
+#include "service/storm.h"
+
+static void scans_that_are_killed(void **state)
+{
+    (void)state;
+    storm_with_restarts("scan", "bytes.fusm", 1);
+    storm_with_restarts("scan", "--lines --json -e 'u1\\d\\b' -e close", 2);
+    storm_with_restarts("scan", "--compact bytes.fusm", 5);
+    storm_with_restarts("scan", "keyed.fusm", 3);
+    storm_with_restarts("scan", "timed.fusm --json", 4);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(scans_that_are_killed),
+    };
+    return cmocka_run_group_tests(tests, write_service_samples, NULL);
+}
