@@ -1,48 +1,23 @@
-/* Jansson parses. It has no room for integers past 63 bits, which logs use as ids, so those are put
- * in quotes for it. */
+/* Jansson parses. A line that it refuses gets a second try, once mended. */
 #include "scan/json_fields.h"
 
-#include "support/text.h"
+#include "scan/json_mending.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
-    MOST_HUGE_NUMBERS = 64, /* in a line; each costs another parse */
-    SURE_DIGITS = 15,       /* that a double always keeps */
+    SURE_DIGITS = 15, /* that a double always keeps */
     MOST_DIGITS = 17,
 };
 
-/* The line, with quotes around the number that ends at `end`. */
-static struct text quote_number(const char *line, size_t size, size_t end)
-{
-    struct text quoted = {0};
-    size_t start = end;
-    while (start > 0 && line[start - 1] != '\0' && strchr("0123456789+-.eE", line[start - 1]))
-        start--;
-    text_append(&quoted, line, start);
-    text_puts(&quoted, "\"");
-    text_append(&quoted, line + start, end - start);
-    text_puts(&quoted, "\"");
-    text_append(&quoted, line + end, size - end);
-    return quoted;
-}
-
 json_t *json_line_parse(const char *line, size_t size)
 {
-    struct text copy = {0};
-    json_error_t error;
-    json_t *json = NULL;
-    for (unsigned tries = 0; !(json = json_loadb(line, size, JSON_ALLOW_NUL, &error)) &&
-                             json_error_code(&error) == json_error_numeric_overflow &&
-                             (size_t)error.position <= size && tries < MOST_HUGE_NUMBERS;
-         tries++) {
-        struct text quoted = quote_number(line, size, (size_t)error.position);
-        text_free(&copy);
-        copy = quoted;
-        line = copy.bytes;
-        size = copy.size;
-    }
-    text_free(&copy);
+    json_t *json = json_loadb(line, size, JSON_ALLOW_NUL, NULL);
+    struct text mended = {0};
+    if (!json && json_mend(line, size, &mended))
+        json = json_loadb(mended.bytes, mended.size, JSON_ALLOW_NUL, NULL);
+    text_free(&mended);
     return json;
 }
 
@@ -77,6 +52,8 @@ static const json_t *follow(const json_t *json, const char *path)
 /* The fewest digits that give the same number, so that 4624.0 is 4624 and 0.1 is 0.1. */
 static const char *real_text(double number, struct arena *arena)
 {
+    if (fabs(number) < (double)INT64_MAX && (double)(int64_t)number == number)
+        return arena_printf(arena, "%jd", (intmax_t)number);
     for (int digits = SURE_DIGITS;; digits++) {
         const char *text = arena_printf(arena, "%.*g", digits, number);
         if (digits == MOST_DIGITS || strtod(text, NULL) == number)

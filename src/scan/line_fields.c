@@ -4,6 +4,7 @@
 
 #include "support/alloc.h"
 
+#include <ctype.h>
 #include <fusm_captures.h>
 
 struct found_field {
@@ -55,6 +56,13 @@ static bool search(const struct line_fields *fields, uint32_t number, fusm_value
     return fusm_search(fields->matcher, number, text.bytes, text.size, groups, fields->scratch);
 }
 
+static bool is_blank(const char *text, size_t size)
+{
+    while (size > 0 && isspace((unsigned char)text[size - 1]))
+        size--;
+    return size == 0;
+}
+
 static fusm_value find_declared(struct line_fields *fields, const struct schema_field *field)
 {
     fusm_value line = {fields->text, fields->size};
@@ -65,7 +73,7 @@ static fusm_value find_declared(struct line_fields *fields, const struct schema_
     if (!fields->parsed) {
         fields->parsed = true;
         fields->json = json_line_parse(fields->text, fields->size);
-        fields->not_json = !fields->json && fields->size > 0;
+        fields->not_json = !fields->json && !is_blank(fields->text, fields->size);
     }
     return json_line_member(fields->json, field->json_path, fields->arena);
 }
@@ -91,7 +99,8 @@ static bool is_event(struct line_fields *fields, const struct schema_event *even
         return false;
     for (size_t i = 0; i < event->condition_count; i++) {
         fusm_value value = line_field(fields, event->conditions[i].field);
-        if (!value.bytes || !search(fields, event->conditions[i].search, value, fields->spare_groups))
+        if (!value.bytes ||
+            !search(fields, event->conditions[i].search, value, fields->spare_groups))
             return false;
     }
     return true;
