@@ -49,7 +49,10 @@ struct ours *ours_new(const string_vec *regexes)
     vec_each (regex, regexes)
         vec_push(&compilation->source.source.regexes, *regex);
     compilation->source.options =
-        (struct spec_options){.lines = true, .captures = true, .scanning = true};
+        (struct spec_options){.lines = true,
+                              .captures = true,
+                              .scanning = true,
+                              .layout = regexes->count > 1 ? LAYOUT_COMPACT : LAYOUT_QUICKEST};
     compilation->bare_lines = true;
     compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
     if (!compile(compilation, &(struct diag){.stream = stderr}))

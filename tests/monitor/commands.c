@@ -54,6 +54,24 @@ static void no_text_of_a_client_becomes_an_event_or_a_key(void **state)
         "8\tunknown_name 2001:db8::9\n9\t- \n10\tspoof 2001:db8::9\n11\t- \n");
 }
 
+static void sshd_is_read_as_each_logger_writes_it(void **state)
+{
+#define ROOT "Failed password for root from fe80::1%br-lan.2 port 1 ssh2"
+    (void)state;
+    write_text("log", "Mar  9 10:00:00 gate sshd[7]: " ROOT " [preauth]\n"
+                      "<38>Mar 09 10:00:00 gate sshd: " ROOT " \t\n"
+                      "Mar  9 10:00:00 gate auth.info sshd[7]: " ROOT "\n"
+                      
+                      "2024-03-09T10:00:00+0100 gate sshd-auth[7]: " ROOT "\n"
+                      "<38>1 2024-03-09T10:00:00.003Z gate sshd 7 - - " ROOT "\n"
+                      "2024-03-09 10:00:00 gate sshd[7]: message repeated 2 times: [ " ROOT " ]\n"
+                      "Mar  9 10:00:00 gate ftpd[1]: sshd[7]: " ROOT "\n"
+                      "Mar  9 10:00:00 gate ftpd[1]: auth.info sshd[7]: " ROOT "\n");
+    expect_output(SSHD
+                  "log --explain | grep 'fail_root.*addr=fe80::1%br-lan.2$' | cut -f 1 | xargs",
+                  "1 2 3 4 5 6\n");
+}
+
 static void the_examples_do_what_they_say(void **state)
 {
     (void)state;
@@ -113,6 +131,21 @@ static void json_members_become_text(void **state)
                    "1\tp\t\xc3\xa9\\t\"\\n\xf0\x9f\x98\x80\n2\tp\t4624\n3\tp\t-0.1\n"
                    "5\tp\t123456789012345678901234567890\n6\tp\ttrue\n9\tp\t\n",
                    "2 lines were not JSON; the first is log:10: {\"a.b.1\": 1\\x1b\n");
+}
+
+static void no_value_hides_its_json_line(void **state)
+{
+#define FFFD "\xef\xbf\xbd"
+    (void)state;
+    write_text("json.fusm", "field v = json \"v\"; event e, where v is any*; pattern p = e, by v;");
+    write_text("log", "{\"v\": \"Jos\xe9 \xc3\xa9\"}\n"
+                      "{\"v\": \"\\ud800\\ud83d\\ude00\\udc00 \\\\ud800 \\\" 1e999\"}\n"
+                      "{\"\\u0000\" : 1, \"v\": 1, \"v\": -1e999}\n \t\n"
+                      "{\"v\": 1700000000123456.0}\n{\"v\": 1e999e}\n{\"v\": \"\xe9\\\n");
+    expect_message("fusm scan json.fusm log", 0,
+                   "1\tp\tJos" FFFD " \xc3\xa9\n2\tp\t" FFFD "\xf0\x9f\x98\x80" FFFD
+                   " \\ud800 \" 1e999\n3\tp\t-1e999\n5\tp\t1700000000123456\n",
+                   "2 lines were not JSON; the first is log:6:");
 }
 
 static void values_that_look_alike_are_different_keys(void **state)
@@ -224,9 +257,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sshd_gives_the_alerts_of_the_cases),
         cmocka_unit_test(no_text_of_a_client_becomes_an_event_or_a_key),
+        cmocka_unit_test(sshd_is_read_as_each_logger_writes_it),
         cmocka_unit_test(the_examples_do_what_they_say),
         cmocka_unit_test(every_line_of_every_shared_log_has_a_time),
         cmocka_unit_test(json_members_become_text),
+        cmocka_unit_test(no_value_hides_its_json_line),
         cmocka_unit_test(values_that_look_alike_are_different_keys),
         cmocka_unit_test(a_failed_where_leaves_the_line_to_later_events),
         cmocka_unit_test(a_wild_time_neither_freezes_nor_wipes_the_windows),
