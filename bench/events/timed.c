@@ -1,12 +1,13 @@
 /* Timed monitors, with the five of examples/events/sshd.fusm and f = 2.
  *
- * timed    The rate on the shared OpenSSH log, with a new date each time round, and on a made log
- * in which every line is an event for one of 100,000 addresses, at 200 lines a second. Then three
- * failed logins in ten minutes for each of 100,000 and of a million addresses. Then logs in which
- * every line has a new address, at 100 a second. rivals   One rule, ten failures from an address in
- * ten minutes, on the OpenSSH log. sec goes by the wall clock and not by the log's times, and
- * fail2ban-regex only finds the failures. The time that each takes on an empty file is taken off.
- */
+ * timed   The rate on the shared OpenSSH log, with a new date each time round, and on a made log in
+ *         which every line is an event for one of 100,000 addresses, at 200 lines a second. Then
+ *         three failed logins in ten minutes for each of 100,000 and of a million addresses. Then
+ *         logs in which every line has a new address, at 100 a second.
+ *
+ * rivals  One rule, ten failures from an address in ten minutes, on the OpenSSH log. sec goes by
+ *         the wall clock and not by the log's times, and fail2ban-regex only finds the failures.
+ *         The time that each takes on an empty file is taken off. */
 #include "events.h"
 
 #include "support/random.h"
@@ -106,11 +107,9 @@ static void report_keys(void)
     struct cost empty = measure(SSHD_SPEC, "/dev/null", "");
     struct cost small = measure_failures(keys / 10, 3, keys / 1000);
     struct cost large = measure_failures(keys, 3, keys / 100);
-    double bytes = (large.peak_bytes - empty.peak_bytes) * 1e6 / keys;
-    printf("  a million keys of three failures: %.0f MB, beside the %.0f MB that compiling takes   "
-           "target <= %.0f: %s\n",
-           bytes / 1e6, empty.peak_bytes / 1e6, TARGET_MILLION_KEYS_BYTES / 1e6,
-           bench_verdict(bytes <= TARGET_MILLION_KEYS_BYTES));
+    printf("  %u keys of three failures: %.0f MB for the whole process   target <= %.0f: %s\n",
+           keys, large.peak_bytes / 1e6, TARGET_MILLION_KEYS_BYTES / 1e6,
+           bench_verdict(large.peak_bytes <= TARGET_MILLION_KEYS_BYTES));
     small.seconds -= empty.seconds;
     large.seconds -= empty.seconds;
     report_time_growth(small, large);

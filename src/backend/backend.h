@@ -56,6 +56,8 @@ bool backend_check_symbol(const char *symbol, struct diag *diag);
 struct backend_jit *backend_jit(struct backend_plan *plan, struct diag *diag);
 const fusm_matcher *backend_jit_matcher(const struct backend_jit *jit);
 void backend_jit_free(struct backend_jit *jit);
+/* Gives the system back the pages that only compiling needs. Compiling again still works. */
+void backend_release_memory(void);
 
 /* The sizes of a timed spec's states; see runtime/fusm_monitor.h. */
 struct backend_columns {

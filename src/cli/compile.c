@@ -112,6 +112,9 @@ static bool emit(struct compilation *c, struct diag *diag)
         return true;
     c->jit = backend_jit(c->plan, diag);
     c->plan = NULL;
+    /* Timed keys are large, and their runs are long. */
+    if (schema_is_timed(c->spec.schema))
+        backend_release_memory();
     return c->jit != NULL;
 }
 

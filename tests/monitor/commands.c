@@ -61,7 +61,7 @@ static void sshd_is_read_as_each_logger_writes_it(void **state)
     write_text("log", "Mar  9 10:00:00 gate sshd[7]: " ROOT " [preauth]\n"
                       "<38>Mar 09 10:00:00 gate sshd: " ROOT " \t\n"
                       "Mar  9 10:00:00 gate auth.info sshd[7]: " ROOT "\n"
-                      
+
                       "2024-03-09T10:00:00+0100 gate sshd-auth[7]: " ROOT "\n"
                       "<38>1 2024-03-09T10:00:00.003Z gate sshd 7 - - " ROOT "\n"
                       "2024-03-09 10:00:00 gate sshd[7]: message repeated 2 times: [ " ROOT " ]\n"
