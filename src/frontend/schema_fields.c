@@ -47,11 +47,20 @@ static void name_fields(struct schema_builder *b)
     }
 }
 
+/* Its groups are unknown, and it has had its error. */
+static bool has_broken_event(const struct syntax *syntax)
+{
+    vec_each (declaration, &syntax->declarations)
+        if (declaration->kind == DECLARE_EVENT && declaration->broken)
+            return true;
+    return false;
+}
+
 uint32_t schema_find_field(struct schema_builder *b, struct place name)
 {
     struct suggestion suggestion = {.wrong = syntax_string(b->builder->syntax, name)};
     uint32_t number = field_number(b, suggestion.wrong);
-    if (number != MAP_ABSENT || messages_full(b->messages))
+    if (number != MAP_ABSENT || messages_full(b->messages) || has_broken_event(b->builder->syntax))
         return number;
     for (size_t i = 0; i < b->schema->field_count; i++)
         suggestion_offer(&suggestion, b->schema->fields[i].name);
@@ -173,7 +182,9 @@ void schema_add_fields(struct schema_builder *b)
         return;
     add_events(b);
     vec_each (field, &syntax->fields)
-        if (!field->broken)
+        if (field->broken)
+            builder_pass_over(b->builder, field);
+        else
             add_declared(b, field);
     const struct clause *time = clause_find(syntax->clauses, CLAUSE_TIME);
     if (time)
