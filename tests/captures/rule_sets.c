@@ -2,6 +2,7 @@
 #include "captures/twin.h"
 
 #include "automata/tagged_graph.h"
+#include "common/command.h"
 #include "support/random.h"
 
 /* Its lines, which point into the text. */
@@ -39,7 +40,7 @@ static int stop(void *user, size_t primary, const fusm_span *groups)
     return 1;
 }
 
-/* Returns the number of lines that match. */
+/* Returns the number of matches. */
 static size_t compare_on_all(const struct subject *subject, size_t primary, const char *regex,
                              const string_vec *lines)
 {
@@ -53,7 +54,8 @@ static size_t compare_on_all(const struct subject *subject, size_t primary, cons
         if (*expected || fusm_each_capture(subject->matcher, primary, line.bytes, line.size,
                                            scratch, size, stop, NULL) != FUSM_OK)
             expect_matches(subject, captures_in, primary, regex, line, expected);
-        matched += *expected != '\0';
+        for (const char *at = expected; *at; at++)
+            matched += *at == '(';
     }
     free(scratch);
     twin_free(twin);
@@ -68,10 +70,15 @@ static void uap_has_the_captures_of_pcre2(void **state)
     string_vec regexes = split_lines(rules), lines = split_lines(input);
     struct subject subject;
     subject_of_automata(&subject, &regexes, false);
-    size_t matched = 0;
+    struct text counts = {0};
     for (size_t i = 0; i < regexes.count; i++)
-        matched += compare_on_all(&subject, i, regexes.items[i], &lines);
-    assert_true(matched > lines.count);
+        text_printf(&counts, "p%zu\t%zu\n", i + 1,
+                    compare_on_all(&subject, i, regexes.items[i], &lines));
+    /* A scan searches only the lines that its rule set reports. */
+    setenv("RULES", shared_path("rules"), 1);
+    expect_rows("fusm scan --lines --captures --count -f \"$RULES/uap.txt\" \"$RULES/uap.input\"",
+                0, counts.bytes);
+    text_free(&counts);
     subject_free(&subject);
     vec_free(&regexes);
     vec_free(&lines);
