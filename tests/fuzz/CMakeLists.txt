@@ -1,10 +1,10 @@
 # Each target is built twice: as a test that replays its corpus and, with FUSM_FUZZ, for libFuzzer.
 option(FUSM_FUZZ "Build the libFuzzer targets; tests/fuzz/run says how" OFF)
 
-foreach(name spec regex kiss2 state)
+foreach(name spec regex kiss2 state time json)
     set(sources ${name}.c)
     set(libraries fusm_frontend)
-    if(name STREQUAL state)
+    if(name MATCHES "^(state|time|json)$")
         list(APPEND libraries fusm_backend fusm_fusion fusm_scan)
     else()
         list(APPEND sources load.c)

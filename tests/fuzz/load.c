@@ -34,6 +34,31 @@ static void check_spans(const struct span_machines *spans)
         REQUIRE(spans->forward_entry[byte] < spans->forward.states);
 }
 
+static void check_schema(const struct spec *spec)
+{
+    const struct schema *schema = spec->schema;
+    REQUIRE(schema->event_count == spec->events.count);
+    REQUIRE(schema->time != TIME_FIELD || schema->time_field < schema->field_count);
+    for (size_t i = 0; i < spec->primaries.count; i++) {
+        const struct schema_monitor *monitor = &schema->monitors[i];
+        REQUIRE(monitor->key < schema->key_count);
+        REQUIRE(monitor->distinct == 0 || monitor->distinct_field < schema->field_count);
+        for (size_t j = 0; j < schema->keys[monitor->key].field_count; j++)
+            REQUIRE(schema->keys[monitor->key].fields[j] < schema->field_count);
+    }
+    for (const struct schema_event *event = schema->events;
+         event < schema->events + schema->event_count; event++) {
+        REQUIRE(event->repeat_field == SCHEMA_NONE || event->repeat_field < schema->field_count);
+        for (size_t i = 0; i < event->condition_count; i++)
+            REQUIRE(event->conditions[i].field < schema->field_count &&
+                    event->conditions[i].search < spec->searches.count);
+        for (size_t i = 0; i < schema->field_count; i++)
+            REQUIRE(event->groups[i] == 0 ||
+                    (event->search < spec->searches.count &&
+                     event->groups[i] <= spec->searches.items[event->search]->groups));
+    }
+}
+
 static void check_spec(const struct spec *spec, bool lines)
 {
     REQUIRE(spec->primaries.count > 0 && spec->events.count <= 256);
@@ -51,6 +76,8 @@ static void check_spec(const struct spec *spec, bool lines)
             check_line_machine(event->machine);
         }
     check_spans(spec->key);
+    if (spec->schema)
+        check_schema(spec);
 }
 
 void fuzz_load(const char *path, const uint8_t *data, size_t size)
@@ -62,6 +89,9 @@ void fuzz_load(const char *path, const uint8_t *data, size_t size)
     *(strstr(path, ".txt") ? &source.pattern_lists : &source.paths) = (string_vec){&path, 1, 1};
     struct spec_options options = {.lines = size % 2 == 1,
                                    .spans = size % 4 == 1,
+                                   .captures = size % 4 == 3,
+                                   .fields = size % 5 == 0,
+                                   .skip_invalid = size % 7 == 0,
                                    .skip_oversized = size % 3 == 0,
                                    .max_states = FEW_STATES};
 
