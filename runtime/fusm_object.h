@@ -65,6 +65,7 @@ struct fusm_extended_matcher {
     const struct fusm_compact *compact;
     const struct fusm_capture_table *captures;
     const struct fusm_monitors *monitors;
+    const struct fusm_linear *linear;
 };
 
 #define FUSM_EXTENSION(m, member)                                                                  \

@@ -15,6 +15,7 @@ int fusm_index_encode(const fusm_matcher *m, fusm_state *states);
  * determine gets one of the states that can go with theirs. */
 int fusm_index_encode_group(const fusm_matcher *m, const struct index_group *group,
                             fusm_state *states);
+/* Here and below, `first` is a place in the order of fusm_linear.h. */
 void fusm_index_encode_copies(const fusm_matcher *m, fusm_state *states, size_t first,
                               size_t count);
 
@@ -26,6 +27,8 @@ uint32_t fusm_index_find(const struct index_header *index, const struct index_la
 /* Whether the group's primaries, their copies and its backups are in states that go together. */
 int fusm_index_group_agrees(const fusm_matcher *m, const struct index_group *group,
                             const fusm_state *states);
+int fusm_index_copies_agree(const fusm_matcher *m, const fusm_state *states, size_t first,
+                            size_t count);
 
 static inline const void *index_at(const struct index_header *index, uint32_t offset)
 {

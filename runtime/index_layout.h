@@ -8,6 +8,9 @@
  *     link      in all layers but the first: the output of the layer before
  *     outputs   in the last layer, the group's backups; in the others, the next layer's link
  *
+ * Counters that have a linear code are in no group, and the other primaries are then numbered
+ * without them: see fusm_linear.h.
+ *
  * Row 0 is the start, and all zero.
  * Copies have no columns: copy k (from 1) of primary i is states[k * primaries + i]. */
 #ifndef FUSM_INDEX_LAYOUT_H
@@ -57,7 +60,8 @@ struct index_group {
     uint32_t loose; /* 1 if the primaries do not determine some backup, else 0 */
 };
 
-/* At offset 0. There are no groups if nothing is protected; otherwise they cover all primaries. */
+/* At offset 0. There are no groups if nothing is protected; otherwise they cover all primaries
+ * that have no code. */
 struct index_header {
     uint32_t groups, group_count; /* the offset of the groups */
     uint32_t copies;

@@ -7,6 +7,7 @@
  * A chain is decoded from its last layer to its first. The link that the earlier primaries give is
  * one more machine of a layer, and is lost or wrong only if one of them is. The row that is found
  * gives the true link, which is the output of the layer before. */
+#include "fusm_linear.h"
 #include "fusm_monitor.h"
 #include "fusm_ruleset.h"
 #include "index.h"
@@ -14,6 +15,7 @@
 struct search {
     const fusm_matcher *m;
     const struct index_header *index;
+    const uint32_t *order; /* of fusm_linear.h */
     const struct index_group *group;
     const fusm_state *states;
     const struct index_layer *layer;
@@ -21,6 +23,13 @@ struct search {
     uint32_t seen[INDEX_MAX_COLUMNS]; /* by column of the layer; FUSM_LOST if there is no value */
     uint32_t lost;                    /* machines of the layer */
 };
+
+/* A layer's input, as a primary. */
+static inline size_t input_at(const struct search *search, const struct index_layer *layer,
+                              size_t input)
+{
+    return primary_at(search->order, layer->first + input);
+}
 
 static inline int in_range(const struct search *search, size_t machine)
 {
@@ -68,9 +77,10 @@ static uint32_t machines_cost(const struct search *search, uint32_t row)
             cost += machine_cost(search, search->group->first_backup + i, outputs[i]);
     }
     for (size_t copy = 0; copy <= search->index->copies; copy++) {
-        size_t first = copy * search->m->primary_count + layer->first;
+        size_t first = copy * search->m->primary_count;
         for (uint32_t i = 0; i < layer->inputs && cost <= search->m->faults; i++)
-            cost += machine_cost(search, first + i, index_input(search->index, layer, row, i));
+            cost += machine_cost(search, first + input_at(search, layer, i),
+                                 index_input(search->index, layer, row, i));
     }
     return cost;
 }
@@ -124,7 +134,7 @@ static uint32_t decode_layer(struct search *search, uint32_t link, uint32_t outp
     uint32_t column = 0;
     search->lost = 0;
     for (; column < layer->inputs; column++)
-        search->seen[column] = vote(search, layer->first + column);
+        search->seen[column] = vote(search, input_at(search, layer, column));
     if (layer->linked)
         search->seen[column++] = link;
     for (uint32_t i = 0; i < layer->outputs; i++)
@@ -161,9 +171,17 @@ static int only_primaries_survive(const struct search *search, const struct inde
             return 0;
     for (size_t copy = 1; copy <= search->index->copies; copy++)
         for (uint32_t i = 0; i < layer->inputs; i++)
-            if (in_range(search, copy * search->m->primary_count + layer->first + i))
+            if (in_range(search, copy * search->m->primary_count + input_at(search, layer, i)))
                 return 0;
     return 1;
+}
+
+/* The row of the layer's inputs, as they are, and this link. */
+static uint32_t find_exactly(struct search *search, const struct index_layer *layer, uint32_t link)
+{
+    for (uint32_t i = 0; i < layer->inputs; i++)
+        search->seen[i] = search->states[input_at(search, layer, i)];
+    return fusm_index_find(search->index, layer, search->seen, link);
 }
 
 /* Finds the true row of each layer. */
@@ -176,8 +194,7 @@ static int decode_group(struct search *search, uint32_t *rows)
     /* Until a layer is decoded, its place in `rows` holds its link. */
     rows[0] = 0;
     for (uint32_t s = 0; s + 1 < count; s++) {
-        uint32_t row =
-            fusm_index_find(index, &layers[s], search->states + layers[s].first, rows[s]);
+        uint32_t row = find_exactly(search, &layers[s], rows[s]);
         rows[s + 1] = row == INDEX_NONE ? FUSM_LOST : index_outputs(index, &layers[s], row)[0];
     }
 
@@ -187,7 +204,7 @@ static int decode_group(struct search *search, uint32_t *rows)
         search->is_last = s + 1 == count;
         uint32_t link = rows[s], row = decode_layer(search, link, output);
         if (row == INDEX_NONE && search->is_last && only_primaries_survive(search, layer))
-            row = fusm_index_find(index, layer, search->states + layer->first, link);
+            row = find_exactly(search, layer, link);
         else if (row != INDEX_NONE && count > 1)
             cost += machines_cost(search, row);
         if (row == INDEX_NONE || cost > search->m->faults)
@@ -203,36 +220,31 @@ static void repair_group(const fusm_matcher *m, const struct index_group *group,
                          const uint32_t *rows, fusm_state *restrict states)
 {
     const struct index_layer *layers = index_at(m->index, group->layers);
+    const uint32_t *order = linear_order(m);
     for (uint32_t s = 0; s < group->layer_count; s++) {
         const struct index_layer *layer = &layers[s];
         /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): decode_group set them all */
         uint32_t row = rows[s];
         for (uint32_t i = 0; i < layer->inputs; i++)
-            states[layer->first + i] = index_input(m->index, layer, row, i);
+            states[primary_at(order, layer->first + i)] = index_input(m->index, layer, row, i);
         for (uint32_t i = 0; i < group->backup_count && s + 1 == group->layer_count; i++)
             states[group->first_backup + i] = index_outputs(m->index, layer, row)[i];
     }
     fusm_index_encode_copies(m, states, group->first, group->count);
 }
 
-fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
+/* Nothing may change until every group is known to be repairable, and there is room for the rows of
+ * only one. So all faulty groups but the last are decoded twice. */
+static fusm_status recover_groups(const fusm_matcher *m, fusm_state *states)
 {
     const struct index_header *index = m->index;
-    if (!index)
-        return compact_of(m)->calls->recover(m, states);
-    if (index->group_count == 0 && fusm_monitor_calls(m))
-        return fusm_monitor_calls(m)->recover(m, states);
-    if (index->group_count == 0)
-        return fusm_check(m, states) == FUSM_OK ? FUSM_OK : FUSM_UNRECOVERABLE;
-
-    /* Nothing may change until every group is known to be repairable, and there is room for the
-     * rows of only one. So all faulty groups but the last are decoded twice. */
     const struct index_group *groups = index_at(index, index->groups);
     const struct index_group *first_faulty = NULL, *last_faulty = NULL;
     uint32_t rows[INDEX_MAX_LAYERS];
     struct search search;
     search.m = m;
     search.index = index;
+    search.order = linear_order(m);
     search.states = states;
     for (search.group = groups; search.group < groups + index->group_count; search.group++) {
         if (fusm_index_group_agrees(m, search.group, states))
@@ -243,6 +255,8 @@ fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
         if (!first_faulty)
             first_faulty = last_faulty;
     }
+    if (linear_of(m) && !linear_of(m)->calls->recover(m, states))
+        return FUSM_UNRECOVERABLE;
     if (!last_faulty)
         return FUSM_OK;
     repair_group(m, last_faulty, rows, states);
@@ -250,6 +264,18 @@ fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
         if (!fusm_index_group_agrees(m, search.group, states) && decode_group(&search, rows))
             repair_group(m, search.group, rows, states);
     return FUSM_OK;
+}
+
+fusm_status fusm_recover(const fusm_matcher *m, fusm_state *states)
+{
+    const struct index_header *index = m->index;
+    if (!index)
+        return compact_of(m)->calls->recover(m, states);
+    if (index->group_count > 0 || linear_of(m))
+        return recover_groups(m, states);
+    if (fusm_monitor_calls(m))
+        return fusm_monitor_calls(m)->recover(m, states);
+    return fusm_check(m, states) == FUSM_OK ? FUSM_OK : FUSM_UNRECOVERABLE;
 }
 
 size_t fusm_recover_many(const fusm_matcher *m, fusm_state *states, size_t count,

@@ -1,6 +1,7 @@
 /* Stored states, in the format of docs/fusion.md. Only the primaries are stored: the backups follow
  * from them, whichever backups the matcher that loads them has. A compact matcher stores its
  * DFSM primaries and then its rule set's words. */
+#include "fusm_linear.h"
 #include "fusm_monitor.h"
 #include "fusm_ruleset.h"
 #include "index.h"
@@ -126,15 +127,16 @@ static int belongs_to(const fusm_matcher *m, const unsigned char *bytes)
            get_word(bytes + covered) == checksum(bytes, covered);
 }
 
-static int group_can_reach(const struct index_header *index, const struct index_group *group,
+static int group_can_reach(const fusm_matcher *plain, const struct index_group *group,
                            const unsigned char *bytes)
 {
+    const struct index_header *index = plain->index;
     const struct index_layer *layers = index_at(index, group->layers);
     fusm_state inputs[INDEX_MAX_INPUTS];
     uint32_t link = 0;
     for (uint32_t s = 0; s < group->layer_count; s++) {
         for (uint32_t i = 0; i < layers[s].inputs; i++)
-            inputs[i] = stored_state(bytes, layers[s].first + i);
+            inputs[i] = stored_state(bytes, primary_at(linear_order(plain), layers[s].first + i));
         uint32_t row = fusm_index_find(index, &layers[s], inputs, link);
         if (row == INDEX_NONE)
             return 0;
@@ -151,8 +153,8 @@ static int can_reach(const fusm_matcher *m, const unsigned char *bytes)
             return 0;
     const struct index_header *index = plain_of(m) ? plain_of(m)->index : NULL;
     for (uint32_t g = 0; index && g < index->group_count; g++)
-        if (!group_can_reach(index, (const struct index_group *)index_at(index, index->groups) + g,
-                             bytes))
+        if (!group_can_reach(plain_of(m),
+                             (const struct index_group *)index_at(index, index->groups) + g, bytes))
             return 0;
     return 1;
 }
@@ -161,6 +163,10 @@ static void encode_backups(const fusm_matcher *m, fusm_state *states)
 {
     const struct index_header *index = m->index;
     const struct index_group *groups = index_at(index, index->groups);
+    if (linear_of(m)) {
+        linear_of(m)->calls->encode(m, states);
+        return;
+    }
     if (fusm_monitor_table(m))
         fusm_monitor_calls(m)->encode(m, states, fusm_monitor_table(m)->stripes);
     else

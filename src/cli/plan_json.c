@@ -50,10 +50,16 @@ static json_t *group_json(const struct plan_report *report, const struct fusion_
 {
     json_t *names = json_array();
     for (uint32_t i = 0; i < group->count; i++)
-        json_array_append_new(names, json_string(report->primaries[group->first + i].name));
-    return json_pack("{so so so so}", "primaries", names, "product_states",
-                     number(group->product_states), "min_distance", number(group->distance),
-                     "steps", number(group->layers.count));
+        json_array_append_new(names, json_string(plan_group_member(report, group, i)->name));
+    json_t *object = json_pack(
+        "{so so so so}", "primaries", names, "product_states", number(group->product_states),
+        "min_distance", number(group->distance), "steps", number(MAX(group->layers.count, 1)));
+    if (group->code)
+        json_object_set_new(object, "code",
+                            json_pack("{ss so so}", "name", report->code.name, "state_bits",
+                                      number(report->code.bits), "lower_bound_bits",
+                                      number(report->code.least_bits)));
+    return object;
 }
 
 static json_t *members_json(const struct plan_report *report, const struct backend_pass *pass)

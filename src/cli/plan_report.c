@@ -1,6 +1,7 @@
 /* Measures the machines, and sets the backups beside those of replication. */
 #include "cli/plan_report.h"
 
+#include "fusion/codes/linear_code.h"
 #include "support/bits.h"
 #include "support/map.h"
 
@@ -86,6 +87,13 @@ static void add_up_costs(struct plan_report *report)
     report->replicated.workers = report->replicated.machines;
 }
 
+static struct plan_code measure_code(struct plan_report *report, const struct linear_code *code)
+{
+    return (struct plan_code){
+        linear_code_name(code, &report->arena), linear_code_bits(code),
+        linear_code_least_bits(code, report->fusion->faults, report->fusion->copies)};
+}
+
 struct plan_report plan_report_new(const struct compilation *compilation)
 {
     const struct fusion *fusion = &compilation->fusion;
@@ -102,9 +110,12 @@ struct plan_report plan_report_new(const struct compilation *compilation)
     }
     if (report.whole->ruleset)
         report.distance = fusion->faults + 1;
+    if (fusion_coded_group(fusion))
+        report.code = measure_code(&report, fusion_coded_group(fusion)->code);
     struct text index = {0};
     if (fusion->primary_count > 0)
         fusion_write_index(fusion, false, &index);
+    fusion_write_code(fusion, false, &index);
     report.index_bytes = index.size;
     text_free(&index);
     report.passes = backend_describe(compilation->plan, &report.arena, &report.pass_count);
@@ -120,6 +131,12 @@ const char *plan_member_name(const struct plan_report *report, const struct back
                              size_t index)
 {
     return report->whole->primaries.items[pass->primaries[index]].name;
+}
+
+const struct plan_machine *plan_group_member(const struct plan_report *report,
+                                             const struct fusion_group *group, size_t index)
+{
+    return &report->primaries[report->fusion->order[group->first + index]];
 }
 
 bool plan_is_product(const struct plan_report *report, const struct backup *backup)

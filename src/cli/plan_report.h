@@ -25,6 +25,12 @@ struct plan_cost {
     unsigned exponent;
 };
 
+/* The counters' code. */
+struct plan_code {
+    const char *name; /* null if there is none */
+    uint64_t bits, least_bits;
+};
+
 /* It borrows the spec and the fusion, and the rest is in its arena. */
 struct plan_report {
     struct arena arena;
@@ -35,6 +41,7 @@ struct plan_report {
     unsigned distance;       /* the least that any group is sure of */
     uint32_t product_states; /* the largest product that was built; 0 if there was none */
     struct plan_cost fused, replicated;
+    struct plan_code code;
     size_t index_bytes;
     size_t given_count;
     const struct backend_pass *passes;
@@ -47,6 +54,9 @@ void plan_report_free(struct plan_report *report);
 /* A pass numbers its primaries as the whole spec does. */
 const char *plan_member_name(const struct plan_report *report, const struct backend_pass *pass,
                              size_t index);
+
+const struct plan_machine *plan_group_member(const struct plan_report *report,
+                                             const struct fusion_group *group, size_t index);
 
 /* Whether it is as large as the product of all its group's primaries. A chain never builds that. */
 bool plan_is_product(const struct plan_report *report, const struct backup *backup);

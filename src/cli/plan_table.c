@@ -67,6 +67,17 @@ static void put_primaries(struct plan_report *report, struct text *out)
     put_table(&table, out);
 }
 
+static const char *range_of(struct plan_report *report, const struct fusion_group *group)
+{
+    const struct plan_machine *first = plan_group_member(report, group, 0);
+    const struct plan_machine *last = plan_group_member(report, group, group->count - 1);
+    if (first == last)
+        return first->name;
+    if (last + 1 == first + group->count)
+        return arena_printf(&report->arena, "%s to %s", first->name, last->name);
+    return arena_printf(&report->arena, "%u of %s to %s", group->count, first->name, last->name);
+}
+
 static void put_groups(struct plan_report *report, struct text *out)
 {
     const struct fusion *fusion = report->fusion;
@@ -76,14 +87,12 @@ static void put_groups(struct plan_report *report, struct text *out)
     ADD_ROW(&table, "Group", "Primaries", "Product", "Distance", "");
     for (size_t g = 0; g < fusion->groups.count; g++) {
         const struct fusion_group *group = &fusion->groups.items[g];
-        const struct plan_machine *members = &report->primaries[group->first];
-        const char *names = members[0].name, *method = "";
-        if (group->count > 1)
-            names = arena_printf(table.arena, "%s to %s", names, members[group->count - 1].name);
+        const char *method = group->code ? report->code.name : "";
         if (group->layers.count > 1)
             method = arena_printf(table.arena, "the largest product of %zu incremental steps",
                                   group->layers.count);
-        ADD_ROW(&table, decimal(&table, g + 1), names, decimal(&table, group->product_states),
+        ADD_ROW(&table, decimal(&table, g + 1), range_of(report, group),
+                group->code ? "none" : decimal(&table, group->product_states),
                 decimal(&table, group->distance), method);
     }
     put_table(&table, out);
@@ -106,7 +115,7 @@ static const char *what_it_is(struct plan_report *report, const struct plan_mach
     if (facts->is_product)
         return plan_is_product(report, backup) ? "just the product"
                                                : "just the last step's product";
-    return "fused";
+    return report->fusion->groups.items[backup->group].code ? "fused by the code" : "fused";
 }
 
 static const char *describe_backup(struct plan_report *report, const struct plan_machine *machine)
@@ -212,6 +221,14 @@ static void put_passes(struct plan_report *report, struct text *out)
     put_table(&table, out);
 }
 
+static void put_code(const struct plan_code *code, struct text *out)
+{
+    if (code->name)
+        text_printf(out,
+                    "The code's backups take %" PRIu64 " bits; the lower bound is %" PRIu64 ".\n",
+                    code->bits, code->least_bits);
+}
+
 static void put_promise(struct plan_report *report, struct text *out)
 {
     struct arena *arena = &report->arena;
@@ -244,5 +261,6 @@ void plan_write_table(struct plan_report *report, struct text *out)
     if (report->whole->ruleset)
         put_ruleset(report, out);
     put_passes(report, out);
+    put_code(&report->code, out);
     put_promise(report, out);
 }

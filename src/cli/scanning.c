@@ -106,13 +106,9 @@ static struct fusion_group group_at(const struct spec *spec, const struct fusion
                                  .product_states = spec->primaries.items[index].machine.states};
 }
 
-uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion)
+static void deal_groups(const struct spec *spec, const struct fusion *fusion, uint32_t *segments)
 {
-    if (spec->events.count == 0)
-        return NULL;
     size_t primaries = spec->primaries.count;
-    uint32_t *segments = NEW(uint32_t, primaries + fusion->backups.count),
-             *backups = segments + primaries;
     uint32_t segment = 0;
     uint64_t states = 1;
     for (size_t index = 0, done = 0; done < primaries; index++) {
@@ -125,11 +121,64 @@ uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion
         for (; done < (size_t)group.first + group.count; done++)
             segments[done] = segment;
         for (size_t i = 0; i < group.backup_count; i++)
-            backups[group.first_backup + i] = segment;
+            segments[primaries + group.first_backup + i] = segment;
     }
+}
+
+/* A code's counters have far too many states for one segment, and may stand within other groups.
+ * So primaries are dealt out one by one. Returns the last segment. */
+static uint32_t deal_primaries(const struct spec *spec, const struct fusion *fusion,
+                               uint32_t *segments)
+{
+    const struct fusion_group *group = fusion->groups.items, *coded = fusion_coded_group(fusion);
+    uint32_t segment = 0, place = 0;
+    uint64_t others = 1, members = 1; /* the segment's states: those of `group`, and the rest */
+    for (uint32_t i = 0; i < spec->primaries.count; i++) {
+        uint64_t states = spec->primaries.items[i].machine.states;
+        bool searched = group != coded && fusion->order[place] == i;
+        others *= searched ? 1 : states;
+        members = searched ? MIN(members * states, group->product_states) : members;
+        if (i > 0 && others * members > MOST_SHARED_STATES) {
+            segment++;
+            others = searched ? 1 : states;
+            members = searched ? states : 1;
+        }
+        segments[i] = segment;
+        if (searched && ++place == group->first + group->count) {
+            others *= members;
+            members = 1;
+            group++;
+        }
+    }
+    return segment;
+}
+
+/* Unless one segment holds all, the backups get segments of their own. */
+static void deal_with_code(const struct spec *spec, const struct fusion *fusion, uint32_t *segments)
+{
+    uint32_t segment = deal_primaries(spec, fusion, segments);
+    uint64_t states = MOST_SHARED_STATES;
+    for (size_t i = fusion->groups.items[0].first_backup; i < fusion->backups.count && segment > 0;
+         i++) {
+        states *= fusion->backups.items[i].machine->states;
+        if (states > MOST_SHARED_STATES) {
+            segment++;
+            states = fusion->backups.items[i].machine->states;
+        }
+        segments[spec->primaries.count + i] = segment;
+    }
+}
+
+uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion)
+{
+    if (spec->events.count == 0)
+        return NULL;
+    size_t primaries = spec->primaries.count;
+    uint32_t *segments = NEW(uint32_t, primaries + fusion->backups.count);
+    (fusion_coded_group(fusion) ? deal_with_code : deal_groups)(spec, fusion, segments);
     for (size_t i = 0; i < fusion->backups.count; i++)
         if (fusion->backups.items[i].facts.kind == BACKUP_COPY)
-            backups[i] = segments[fusion->backups.items[i].sources[0]];
+            segments[primaries + i] = segments[fusion->backups.items[i].sources[0]];
     return segments;
 }
 

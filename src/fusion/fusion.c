@@ -2,17 +2,14 @@
 #include "fusion/fusion.h"
 
 #include "fusion/backup_list.h"
+#include "fusion/codes/linear_code.h"
 #include "fusion/given.h"
-#include "fusion/grouping.h"
 #include "fusion/incremental.h"
+#include "fusion/method.h"
 
 #include <index_layout.h>
 
 enum {
-    /* The default effort, in steps. */
-    LEAST_EFFORT = 12 << 20,
-    EFFORT_FOR_PRIMARY = 1 << 20,
-    MOST_EFFORT = 200 << 20,
     /* The default limit on the one product that given backups are tested in. */
     GIVEN_STATES = 1 << 18,
 };
@@ -78,15 +75,16 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
                               .copy_ruleset = options->copy_ruleset};
     if (!check_options(options, diag))
         return false;
-    struct fusion_task task = {primaries, (uint32_t)count, options, options->effort};
-    if (task.effort == 0)
-        task.effort = MIN(MAX(count * EFFORT_FOR_PRIMARY, LEAST_EFFORT), MOST_EFFORT);
+    struct fusion_task task = task_new(primaries, (uint32_t)count, options);
+    fusion->order = ARENA_NEW(&fusion->arena, uint32_t, count);
+    for (uint32_t i = 0; i < count; i++)
+        fusion->order[i] = i;
 
     if (options->given_count > 0) {
         if (!fuse_with_given(fusion, &task, diag))
             return false;
     } else if (options->faults > 0 && !options->by_parity) {
-        grouping_run(fusion, &task);
+        method_run(fusion, &task);
     }
     if (options->decompose > 0)
         vec_each (group, &fusion->groups)
@@ -127,10 +125,27 @@ void fusion_unprotected(struct fusion *fusion, size_t count)
     fusion->largest_states = ARENA_NEW(&fusion->arena, uint32_t, count);
 }
 
+const struct fusion_group *fusion_coded_group(const struct fusion *fusion)
+{
+    bool coded = fusion->groups.count > 0 && vec_last(&fusion->groups).code;
+    return coded ? &vec_last(&fusion->groups) : NULL;
+}
+
+void fusion_write_code(const struct fusion *fusion, bool big_endian, struct text *out)
+{
+    const struct fusion_group *group = fusion_coded_group(fusion);
+    uint32_t count = (uint32_t)fusion->primary_count;
+    if (group)
+        linear_code_write(group->code, fusion->order, count, count + group->first_backup,
+                          big_endian, out);
+}
+
 void fusion_free(struct fusion *fusion)
 {
-    vec_each (group, &fusion->groups)
+    vec_each (group, &fusion->groups) {
         incremental_discard(group);
+        linear_code_free(group->code);
+    }
     vec_each (machine, &fusion->machines) {
         dfsm_free(*machine);
         free(*machine);

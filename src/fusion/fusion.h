@@ -14,6 +14,13 @@ enum {
     FUSION_MAX_GROUP_STATES = 1 << 21,
 };
 
+/* For counters. The last two let tests and benchmarks set one beside the other. */
+enum fusion_method {
+    METHOD_SMALLER,
+    METHOD_SEARCH,
+    METHOD_CODE,
+};
+
 /* Zero in any field but the first two means its default. */
 struct fusion_options {
     unsigned faults, copies;
@@ -21,6 +28,7 @@ struct fusion_options {
      * backup should have. */
     uint32_t delta_states, delta_events;
     bool incremental; /* use incFusion even where it does not pay */
+    enum fusion_method method;
     bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
     unsigned decompose;    /* split each fused backup into parts with this many fewer events */
     uint32_t group_states; /* the most states in a group's product */
@@ -77,15 +85,16 @@ struct backup {
     struct backup_facts facts;
 };
 
-/* A run of neighbouring primaries that is protected on its own. fusm_check tests that their states
- * go together, even if they need no backup. */
+/* Primaries that are protected on their own. fusm_check tests that their states go together, even
+ * if they need no backup. */
 struct fusion_group {
-    uint32_t first, count;
+    uint32_t first, count;               /* in the fusion's `order` */
     uint32_t first_backup, backup_count; /* in `backups`, without the copies */
-    uint32_t product_states;             /* of its largest product */
+    uint32_t product_states;             /* of its largest product; 0 with a code */
     unsigned distance;                   /* its machines have at least this minimum distance */
     bool loose;                          /* some backup is outside */
     VEC(struct layer) layers;            /* more than one if incFusion made it; see layer.h */
+    struct linear_code *code;            /* instead of layers; only the last group can have one */
 };
 
 /* Owns all that it points to, and borrows the primaries. */
@@ -96,6 +105,8 @@ struct fusion {
     VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
     bool by_parity;                  /* there are then no backups and no groups */
     size_t primary_count;
+    /* The primaries' numbers, rising, except that those with a code come last. */
+    uint32_t *order;
     uint32_t ruleset_words;
     bool copy_ruleset;
     uint32_t *largest_states; /* by primary */
@@ -118,6 +129,11 @@ void fusion_unprotected(struct fusion *fusion, size_t count);
 /* Appends the bytes that `fusm_matcher.index` points to, for a target of the given byte order.
  * They hold no pointers and are placed on a 64-byte boundary. */
 void fusion_write_index(const struct fusion *fusion, bool big_endian, struct text *out);
+
+/* The group that has a code, or null. */
+const struct fusion_group *fusion_coded_group(const struct fusion *fusion);
+/* Likewise appends that code's table, if there is one; see runtime/fusm_linear.h. */
+void fusion_write_code(const struct fusion *fusion, bool big_endian, struct text *out);
 
 void fusion_free(struct fusion *fusion);
 

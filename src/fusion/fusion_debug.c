@@ -1,4 +1,5 @@
 /* Checking and listing what the fusion pass has made. */
+#include "fusion/codes/linear_code.h"
 #include "fusion/layer.h"
 
 #include <assert.h>
@@ -19,6 +20,10 @@ void fusion_check(const struct fusion *fusion)
     vec_each (group, &fusion->groups) {
         assert(group->first == primaries && group->first_backup == backups);
         assert(group->distance > fusion->faults);
+        assert(group->code ? group == fusion_coded_group(fusion) && group->layers.count == 0
+                           : group->layers.count > 0);
+        for (uint32_t place = group->first + 1; place < group->first + group->count; place++)
+            assert(fusion->order[place - 1] < fusion->order[place]);
         vec_each (layer, &group->layers)
             check_layer(layer);
         primaries += group->count;
@@ -43,12 +48,29 @@ static void dump_layer(const struct layer *layer, FILE *stream)
     }
 }
 
+static void dump_code(const struct linear_code *code, FILE *stream)
+{
+    vec_each (component, &code->components) {
+        fprintf(stream, "code: GF(%u), for the primaries", component->field.size);
+        vec_each (term, &component->terms)
+            fprintf(stream, " %u", term->counter->primary);
+        vec_each (sum, &component->sums) {
+            fprintf(stream, "\n  backup %u, modulo %u:", sum->backup + 1, sum->modulus);
+            for (size_t t = 0; t < component->terms.count; t++)
+                fprintf(stream, " %u", sum->weights[t]);
+        }
+        fputc('\n', stream);
+    }
+}
+
 void fusion_dump(const struct fusion *fusion, FILE *stream)
 {
     vec_each (group, &fusion->groups) {
         fprintf(stream, "group: distance %u\n", group->distance);
         vec_each (layer, &group->layers)
             dump_layer(layer, stream);
+        if (group->code)
+            dump_code(group->code, stream);
     }
     vec_each (backup, &fusion->backups)
         dfsm_dump(backup->machine, backup->name, stream);

@@ -83,6 +83,25 @@ static uint32_t whole_product_states(const struct fusion_task *task)
     return states;
 }
 
+u32_vec grouping_least_backups(const struct fusion_task *task)
+{
+    u32_vec sizes = {0};
+    run_vec runs = split_into_runs(task, 0, task->count);
+    vec_each (run, &runs) {
+        double combinations = 1;
+        uint32_t largest = 0;
+        for (size_t i = run->first; i < run->first + run->product->members; i++) {
+            combinations *= task->primaries[i]->states;
+            largest = MAX(largest, task->primaries[i]->states);
+        }
+        if (combinations == run->product->machine.states)
+            vec_push(&sizes, largest);
+        product_free(run->product);
+    }
+    vec_free(&runs);
+    return sizes;
+}
+
 /* One product that fits is better than several groups, and a small one is better than a chain. */
 static bool chain_is_welcome(const struct fusion_task *task, const struct fusion_group *chain)
 {

@@ -151,7 +151,8 @@ static void put_groups(struct writer *writer)
     vec_free(&layers);
 
     writer->header.groups = here(writer);
-    vec_each (group, &fusion->groups) {
+    for (uint32_t g = 0; g < writer->header.group_count; g++) {
+        const struct fusion_group *group = &fusion->groups.items[g];
         struct index_group record = {.first = group->first,
                                      .count = group->count,
                                      .first_backup =
@@ -167,10 +168,10 @@ static void put_groups(struct writer *writer)
 
 void fusion_write_index(const struct fusion *fusion, bool big_endian, struct text *out)
 {
-    struct writer writer = {
-        .fusion = fusion,
-        .header = {.group_count = (uint32_t)fusion->groups.count, .copies = fusion->copies},
-        .big_endian = big_endian};
+    size_t searched = fusion->groups.count - (fusion_coded_group(fusion) != NULL);
+    struct writer writer = {.fusion = fusion,
+                            .header = {.group_count = (uint32_t)searched, .copies = fusion->copies},
+                            .big_endian = big_endian};
     struct random random = {0};
     for (size_t c = 0; c < INDEX_MAX_COLUMNS; c++)
         writer.header.multipliers[c] = (uint32_t)random_next(&random) | 1;

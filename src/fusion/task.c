@@ -1,5 +1,12 @@
-/* How large the product of some primaries may be. */
+/* How long a search may take, and how large the product of some primaries may be. */
 #include "fusion/task.h"
+
+/* The default effort, in steps. */
+enum {
+    LEAST_EFFORT = 12 << 20,
+    EFFORT_FOR_PRIMARY = 1 << 20,
+    MOST_EFFORT = 200 << 20,
+};
 
 /* A cell is one entry of a transition table. */
 enum {
@@ -11,6 +18,14 @@ enum {
      * That bounds the memory, and keeps the index within its 32-bit offsets. */
     RAISED_CELLS = 1 << 27,
 };
+
+struct fusion_task task_new(const struct dfsm *const *primaries, uint32_t count,
+                            const struct fusion_options *options)
+{
+    uint64_t effort = MIN(MAX((uint64_t)count * EFFORT_FOR_PRIMARY, LEAST_EFFORT), MOST_EFFORT);
+    return (struct fusion_task){primaries, count, options,
+                                options->effort ? options->effort : effort};
+}
 
 /* The most states that a product of some primaries may have, if it has this many byte classes. */
 static uint32_t most_states(const struct fusion_task *task, uint32_t first, uint32_t count,

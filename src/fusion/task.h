@@ -12,6 +12,10 @@ struct fusion_task {
     uint64_t effort; /* for all groups together */
 };
 
+/* A task with the effort that the options give, or the default for so many primaries. */
+struct fusion_task task_new(const struct dfsm *const *primaries, uint32_t count,
+                            const struct fusion_options *options);
+
 /* The product of two others, of these primaries; null, as from product_join, if it is too large. */
 struct product *task_join(const struct fusion_task *task, struct product *left,
                           struct product *right, uint32_t first, uint32_t count);

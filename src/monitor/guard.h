@@ -10,7 +10,7 @@ struct guard {
     const fusm_matcher *matcher;
     /* By machine: a number, such that fusm_check never weighs machines with different ones against
      * each other. Those of the primaries rise from 0 without a gap. Null is as good as all zeros.
-     */
+     * If the last machine's is above the last primary's, then the check does weigh all together. */
     const uint32_t *segments;
     struct diag *diag;
     bool defeated; /* there were more faults than can be corrected */

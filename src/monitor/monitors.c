@@ -1,6 +1,7 @@
 /* Millions of keys share a few thousand combinations of each segment's states, so a step is first
  * looked up, segment by segment, among those already taken. Only states that passed the matcher's
- * check get in there: faulty ones miss, and are checked and repaired like any others. */
+ * check get in there: faulty ones miss, and are checked and repaired like any others. Where
+ * backups span segments, as those of a code do, the check runs at every step. */
 #include "monitor/monitors.h"
 
 #include "support/bits.h"
@@ -33,7 +34,8 @@ static void lay_out(struct monitors *monitors)
     for (size_t i = 0; i < monitors->segment_count; i++) {
         struct monitor_segment *segment = &monitors->segments[i];
         segment->first = i > 0 ? segment[-1].end : 0;
-        assert(segment->first < segment->end);
+        assert(segment->first < segment->end || segment->first == fusm_primaries(guard->matcher));
+        segment->end = MAX(segment->end, segment->first);
         segment->at = size;
         segment->size = (bits[i] + 7) / 8;
         segment->memo =
@@ -50,10 +52,12 @@ static void lay_out(struct monitors *monitors)
 void monitors_init(struct monitors *monitors, struct guard *guard, size_t max_keys)
 {
     size_t primaries = fusm_primaries(guard->matcher);
-    size_t segment_count = segment_of(guard, primaries - 1) + 1;
+    size_t last = segment_of(guard, primaries - 1);
+    size_t segment_count = MAX(last, segment_of(guard, fusm_machines(guard->matcher) - 1)) + 1;
     *monitors = (struct monitors){.guard = guard,
                                   .segments = NEW(struct monitor_segment, segment_count),
                                   .segment_count = segment_count,
+                                  .spanned = segment_count > last + 1,
                                   .states = NEW(fusm_state, fusm_machines(guard->matcher)),
                                   .reports = NEW(uint8_t, (primaries + 7) / 8)};
     lay_out(monitors);
@@ -123,12 +127,19 @@ static bool take_step(struct monitors *monitors, const uint8_t *row, uint8_t eve
 
 static bool recall_step(struct monitors *monitors, const uint8_t *row, uint8_t event)
 {
+    if (monitors->spanned) {
+        row_unpack(&monitors->layout, row, monitors->states);
+        if (fusm_check(monitors->guard->matcher, monitors->states) != FUSM_OK)
+            return false;
+    }
     for (struct monitor_segment *segment = monitors->segments;
          segment < monitors->segments + monitors->segment_count; segment++) {
         const uint8_t *result = memo_find(&segment->memo, row + segment->at, event);
         if (!result)
             return false;
         memcpy(monitors->after + segment->at, result, segment->size);
+        if (segment->first == segment->end)
+            continue;
         /* The first byte may hold bits of the segment before. */
         uint8_t *reports = monitors->reports + segment->first / 8;
         reports[0] = result[segment->size] | (segment->first % 8 != 0 ? reports[0] : 0);
@@ -187,7 +198,8 @@ bool monitors_finish_all(struct monitors *monitors, struct reports *reports)
     const fusm_matcher *matcher = monitors->guard->matcher;
     if (!reports_at_end(matcher))
         return true;
-    for (struct finishing finishing = {.reports = reports}; key_next(&monitors->keys, &finishing.entry);) {
+    for (struct finishing finishing = {.reports = reports};
+         key_next(&monitors->keys, &finishing.entry);) {
         fusm_state *states = monitors_unpack(monitors, finishing.entry.value);
         if (!states || fusm_finish(matcher, states, 0, add_last_report, &finishing) != FUSM_OK)
             return false;

@@ -20,6 +20,7 @@ struct monitors {
     struct key_table keys; /* each value is a row of all machines, segment by segment */
     struct row_layout layout;
     size_t segment_count;
+    bool spanned; /* the last segments hold only backups, of the primaries in the others */
     struct monitor_segment *segments;
     fusm_state *states; /* the states last unpacked */
     uint8_t *start;     /* the row of zeros */

@@ -129,7 +129,7 @@ static void thirty_two_counters_get_one_backup_of_three_states(void **state)
 {
     (void)state;
     struct system system = system_counters(32, 3);
-    system_fuse(&system, (struct fusion_options){.faults = 1});
+    system_fuse(&system, (struct fusion_options){.faults = 1, .method = METHOD_SEARCH});
     assert_int_equal(system.fusion.backups.count, 1);
     assert_backup(&system, 0, 3, 32);
     assert_int_equal(system.fusion.groups.items[0].product_states, 9);
@@ -140,7 +140,7 @@ static void a_huge_product_is_split_and_still_takes_f_workers(void **state)
 {
     (void)state;
     struct system system = system_counters(40, 5);
-    system_fuse(&system, (struct fusion_options){.faults = 2, .effort = 1000000});
+    system_fuse(&system, (struct fusion_options){2, .method = METHOD_SEARCH, .effort = 1000000});
     assert_true(system.fusion.groups.count > 1);
     assert_int_equal(system.matcher.worker_count, 42);
     uint32_t next = 0;
@@ -157,9 +157,9 @@ static void a_search_that_runs_out_says_so(void **state)
 {
     (void)state;
     struct system system = system_counters(5, 3);
-    system_fuse(&system, (struct fusion_options){.faults = 2, .effort = 100});
+    system_fuse(&system, (struct fusion_options){2, .method = METHOD_SEARCH, .effort = 100});
     assert_int_equal(backup_at(&system, 0)->facts.minimal, OUTCOME_UNKNOWN);
-    system_fuse(&system, (struct fusion_options){.faults = 2});
+    system_fuse(&system, (struct fusion_options){2, .method = METHOD_SEARCH});
     assert_int_equal(backup_at(&system, 0)->facts.minimal, OUTCOME_YES);
     assert_backup(&system, 0, 3, 5);
     system_free(&system);

@@ -138,8 +138,9 @@ static void a_product_is_called_a_product(void **state)
 static void a_spent_budget_is_not_called_a_proof(void **state)
 {
     (void)state;
-    assert_says("counters.fusm --effort 1", 0, "not proved minimal: the work budget ran out");
-    assert_json("counters.fusm --effort 1",
+    assert_says("counters.fusm --effort 1 --delta-states 1", 0,
+                "not proved minimal: the work budget ran out");
+    assert_json("counters.fusm --effort 1 --delta-states 1",
                 "{'replication_states': null, 'fusion': {'workers': 2},"
                 " 'backups': [{'minimal': null}, {}, {}, {}, {}, {}, {}, {}]}");
 }
@@ -147,11 +148,45 @@ static void a_spent_budget_is_not_called_a_proof(void **state)
 static void counters_are_fused_step_by_step(void **state)
 {
     (void)state;
-    assert_json("counters.fusm --faults 1",
+    assert_json("counters.fusm --faults 1 --incremental",
                 "{'product_states': 9, 'replication_states': 1853020188851841, 'fusion_states': 3,"
                 " 'backups': [{'states': 3, 'events': 32}], 'groups': [{'steps': 31}]}");
     assert_json("parity.fusm --faults 1 --incremental",
                 "{'product_states': 4, 'backups': [{'states': 2}], 'groups': [{'steps': 2}]}");
+}
+
+static void counters_get_a_code(void **state)
+{
+    (void)state;
+    assert_says("counters.fusm", 0,
+                "1      c0 to c31     none         3  Reed-Solomon code over GF(3^4)\n"
+                "\n"
+                "Backup  States  Events  Worker\n"
+                "F1           3      32      32  fused by the code\n"
+                "F2          81      32      33  fused by the code\n");
+    assert_says("counters.fusm", 0, "The code's backups take 9 bits; the lower bound is 7.\n");
+    assert_json("counters.fusm",
+                "{'min_distance': 3, 'product_states': 0, 'fusion_states': 243,"
+                " 'backups': [{'name': 'F1', 'kind': 'fused', 'is_product': false}, {}],"
+                " 'groups': [{'product_states': 0, 'steps': 1, 'code': {'state_bits': 9,"
+                " 'name': 'Reed-Solomon code over GF(3^4)', 'lower_bound_bits': 7}}]}");
+    assert_says("counters.fusm --faults 1", 0, "checksum code over GF(3)\n");
+}
+
+static void counters_are_found_however_they_are_written(void **state)
+{
+    (void)state;
+    write_spec("toggle.kiss2", ".i 1\n.o 1\n1 a b 0\n1 b a 1\n0 a a 0\n0 b b 0\n");
+    write_spec(
+        "mixed.fusm",
+        "pattern a = /^(a{300})+/ over /a/; pattern word = /word/; import \"toggle.kiss2\";\n"
+        "machine b { start x; x -> z on \"b\"; z -> y on \"b\"; y -> x on \"b\"; }\n"
+        "pattern other = /other/; pattern c = /^(c{300})+/ over /c/;\n");
+    assert_json("mixed.fusm",
+                "{'fusion': {'workers': 2}, 'groups': [{'primaries': ['word', 'other']},"
+                " {'primaries': ['a', 'toggle', 'b', 'c'], 'code': {}}]}");
+    assert_says("mixed.fusm", 0, "4 of a to c");
+    assert_says("mixed.fusm", 0, "Reed-Solomon code over GR(4,2) x GF(3^2) x GR(25,1)\n");
 }
 
 static void copies_count_within_the_faults(void **state)
@@ -249,6 +284,8 @@ int main(void)
         cmocka_unit_test(a_product_is_called_a_product),
         cmocka_unit_test(a_spent_budget_is_not_called_a_proof),
         cmocka_unit_test(counters_are_fused_step_by_step),
+        cmocka_unit_test(counters_get_a_code),
+        cmocka_unit_test(counters_are_found_however_they_are_written),
         cmocka_unit_test(copies_count_within_the_faults),
         cmocka_unit_test(reductions_and_decompositions_are_reported),
         cmocka_unit_test(own_backups_are_tested),

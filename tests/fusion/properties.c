@@ -64,7 +64,7 @@ static void backups_are_closed_few_and_minimal(void **state)
         struct map rows = brute_reach(system.machines.items, system.machines.count);
         unsigned own = brute_distance(&system, &rows), faults = 1 + random_below(&random, 4);
 
-        system_fuse(&system, (struct fusion_options){.faults = faults});
+        system_fuse(&system, (struct fusion_options){faults, .method = METHOD_SEARCH});
         assert_int_equal(system.fusion.backups.count, own > faults ? 0 : faults + 1 - own);
         assert_int_equal(system.fusion.groups.items[0].product_states, map_count(&rows));
         if (own != UINT_MAX)
@@ -265,7 +265,7 @@ static void the_same_machines_give_the_same_index(void **state)
 {
     (void)state;
     struct system a = system_counters(12, 3), b = system_counters(12, 3);
-    struct fusion_options options = {.faults = 2, .effort = 300000};
+    struct fusion_options options = {2, .method = METHOD_SEARCH, .effort = 300000};
     system_fuse(&a, options);
     system_fuse(&b, options);
     assert_int_equal(a.index.size, b.index.size);

@@ -6,6 +6,7 @@ static void forget_fusion(struct system *system)
     fusion_free(&system->fusion);
     vec_free(&system->machines);
     text_free(&system->index);
+    text_free(&system->code);
 }
 
 static void make_matcher(struct system *system, const char *const *names)
@@ -35,6 +36,16 @@ static void make_matcher(struct system *system, const char *const *names)
         .faults = fusion->faults};
 }
 
+static void add_code(struct system *system)
+{
+    struct text *code = &system->code;
+    fusion_write_code(&system->fusion, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, code);
+    code->bytes = alloc_resize(code->bytes, code->size, 1);
+    system->linear = (struct fusm_linear){&FUSM_LINEAR_CALLS, (const void *)code->bytes};
+    system->extended = (struct fusm_extended_matcher){system->matcher, .linear = &system->linear};
+    system->matcher.abi = &FUSM_EXTENDED_ABI;
+}
+
 bool system_try(struct system *system, struct fusion_options options)
 {
     static struct arena arena;
@@ -60,6 +71,8 @@ bool system_try(struct system *system, struct fusion_options options)
     assert_int_equal(diag.errors, !built);
     if (built)
         make_matcher(system, names);
+    if (built && fusion_coded_group(&system->fusion))
+        add_code(system);
     return built;
 }
 

@@ -6,7 +6,7 @@
 #include "common/testing.h"
 #include "fusion/fusion.h"
 
-#include <fusm_object.h>
+#include <fusm_linear.h>
 
 /* A zeroed one has no machines. It owns them all. */
 struct system {
@@ -14,8 +14,12 @@ struct system {
     /* Filled by system_fuse. */
     struct fusion fusion;
     VEC(const struct dfsm *) machines; /* in the order of states[] */
-    struct text index;
-    fusm_matcher matcher;
+    struct text index, code;
+    struct fusm_linear linear;
+    union {
+        fusm_matcher matcher;
+        struct fusm_extended_matcher extended;
+    };
 };
 
 /* Fuses the primaries, which are named p1, p2, ..., with the given backups g1, g2, ... */

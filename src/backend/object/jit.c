@@ -1,6 +1,7 @@
 /* A matcher as running code: the module that a file would hold, compiled and linked by ORC. */
 #include "backend/object/module.h"
 
+#include <fusm_linear.h>
 #include <fusm_monitor.h>
 #include <fusm_ruleset.h>
 #include <llvm-c/Core.h>
@@ -22,6 +23,8 @@ static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_ABI_NAME), {(uintptr_t)&FUSM_ABI, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_MONITOR_CALLS_NAME),
          {(uintptr_t)&FUSM_MONITOR_CALLS, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_LINEAR_CALLS_NAME),
+         {(uintptr_t)&FUSM_LINEAR_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
          {(uintptr_t)&FUSM_EXTENDED_ABI, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_COMPACT_CALLS_NAME),

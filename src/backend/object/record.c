@@ -10,6 +10,7 @@
 #include "backend/spans/span_code.h"
 #include "support/hash.h"
 
+#include <fusm_linear.h>
 #include <fusm_monitor.h>
 #include <string.h>
 
@@ -92,6 +93,20 @@ static ir_value monitor_table(struct ir *ir, const struct matcher_plan *plan)
     IR_MEMBER(ir, &record, struct fusm_monitors, calls, abi_symbol(ir, FUSM_MONITOR_CALLS_NAME));
     IR_MEMBER(ir, &record, struct fusm_monitors, table, table);
     return ir_global(ir, "monitors", ir_record_finish(ir, &record, sizeof(struct fusm_monitors)));
+}
+
+static ir_value linear_code(struct ir *ir, const struct matcher_plan *plan)
+{
+    if (plan->rules || !fusion_coded_group(plan->fusion))
+        return ir_null(ir);
+    struct text bytes = {0};
+    fusion_write_code(plan->fusion, ir->big_endian, &bytes);
+    struct ir_record record = {0};
+    IR_MEMBER(ir, &record, struct fusm_linear, calls, abi_symbol(ir, FUSM_LINEAR_CALLS_NAME));
+    IR_MEMBER(ir, &record, struct fusm_linear, table,
+              ir_bytes(ir, "linear_table", bytes.bytes, bytes.size, INDEX_ALIGNMENT));
+    text_free(&bytes);
+    return ir_global(ir, "linear", ir_record_finish(ir, &record, sizeof(struct fusm_linear)));
 }
 
 static ir_value event_names(struct ir *ir, const struct spec *spec)
@@ -223,7 +238,7 @@ static ir_value emit_compact(const struct emitter *e, const struct matcher_plan 
 
 /* The further members of a `struct fusm_extended_matcher`. Each is a null constant if unused. */
 struct extensions {
-    ir_value compact, captures, monitors;
+    ir_value compact, captures, monitors, linear;
 };
 
 static struct extensions emit_extensions(const struct emitter *e, const struct matcher_plan *plan)
@@ -232,6 +247,7 @@ static struct extensions emit_extensions(const struct emitter *e, const struct m
     extensions.compact = plan->rules ? emit_compact(e, plan) : ir_null(e->ir);
     extensions.captures = capture_emit(e->ir, plan->spec);
     extensions.monitors = monitor_table(e->ir, plan);
+    extensions.linear = linear_code(e->ir, plan);
     return extensions;
 }
 
@@ -241,7 +257,7 @@ static ir_value matcher_record(const struct emitter *e, const struct matcher_pla
     struct ir *ir = e->ir;
     struct extensions extensions = emit_extensions(e, plan);
     bool extended = !LLVMIsNull(extensions.compact) || !LLVMIsNull(extensions.captures) ||
-                    !LLVMIsNull(extensions.monitors);
+                    !LLVMIsNull(extensions.monitors) || !LLVMIsNull(extensions.linear);
     struct ir_record record = {0};
     IR_MEMBER(ir, &record, struct fusm_matcher, abi,
               abi_symbol(ir, extended ? FUSM_EXTENDED_ABI_NAME : FUSM_ABI_NAME));
@@ -252,6 +268,7 @@ static ir_value matcher_record(const struct emitter *e, const struct matcher_pla
     EXTENSION(compact);
     EXTENSION(captures);
     EXTENSION(monitors);
+    EXTENSION(linear);
     return ir_record_finish(ir, &record, sizeof(struct fusm_extended_matcher));
 }
 

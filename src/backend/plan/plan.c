@@ -26,8 +26,8 @@ static bool deal_backups(const draft_vec *drafts, size_t primaries, const struct
     bool together = true;
     vec_each (group, &fusion->groups)
         for (uint32_t i = 1; i < group->count; i++)
-            together &= ownership.pass_of_primary[group->first + i] ==
-                        ownership.pass_of_primary[group->first];
+            together &= ownership.pass_of_primary[fusion->order[group->first + i]] ==
+                        ownership.pass_of_primary[fusion->order[group->first]];
     for (size_t i = 0; i < fusion->backups.count && together; i++) {
         const struct backup *backup = &fusion->backups.items[i];
         vec_push(&followers[ownership.pass_of_primary[backup->sources[0]]],

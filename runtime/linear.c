@@ -1,0 +1,101 @@
+/* From counters to their backups, and the check. Each term takes one multiplication for as many
+ * sums as fit in a word, and no sum is reduced until all terms are in. */
+#include "fusm_linear.h"
+#include "index.h"
+
+/* Adds up one word or two. Returns 0 if some counter is out of range. */
+__attribute__((always_inline)) static inline int
+add_terms(const struct linear_table *table, const struct linear_component *component,
+          const fusm_state *states, uint32_t first_word, unsigned width, uint64_t *words)
+{
+    const uint32_t *primary = linear_at(table, component->primaries);
+    const uint64_t *weight = linear_at(table, component->weights);
+    weight += (size_t)first_word * component->term_count;
+    const struct linear_run *run = linear_at(table, component->runs);
+    uint64_t first = 0, second = 0;
+    for (const struct linear_run *end = run + component->run_count; run < end; run++) {
+        const uint32_t *values = linear_at(table, run->values), *last = primary + run->terms;
+#pragma GCC unroll 4
+        for (; primary < last; primary++, weight += width) {
+            fusm_state state = states[*primary];
+            if (state >= run->states)
+                return 0;
+            first += values[state] * weight[0];
+            second += values[state] * weight[width - 1];
+        }
+    }
+    words[0] = first;
+    words[1] = width == 2 ? second : 0;
+    return 1;
+}
+
+/* Many processors divide 32 bits much faster than 64. */
+static inline uint32_t reduce(const struct linear_sum *sum, uint64_t word)
+{
+    uint64_t value = word >> sum->shift & UINT64_MAX >> (64 - sum->bits);
+    return sum->bits <= 32 ? (uint32_t)value % sum->modulus : (uint32_t)(value % sum->modulus);
+}
+
+static int add_component(const struct linear_table *table, const struct linear_component *component,
+                         const fusm_state *primaries, fusm_state *backups)
+{
+    const struct linear_sum *sum = linear_at(table, component->sums);
+    const struct linear_sum *end = sum + component->sum_count;
+    for (uint32_t word = 0; word < component->words; word += 2) {
+        uint64_t words[2];
+        if (word + 1 < component->words ? !add_terms(table, component, primaries, word, 2, words)
+                                        : !add_terms(table, component, primaries, word, 1, words))
+            return 0;
+        for (; sum < end && sum->word < word + 2; sum++)
+            backups[sum->machine] += reduce(sum, words[sum->word % 2]) * sum->stride;
+    }
+    return 1;
+}
+
+int fusm_linear_sum(const struct linear_table *table, const fusm_state *primaries,
+                    fusm_state *backups)
+{
+    const struct linear_component *components = linear_at(table, table->components);
+    for (uint32_t i = 0; i < table->machine_count; i++)
+        ((volatile fusm_state *)backups)[i] = 0; /* a bare target may lack memset */
+    for (uint32_t c = 0; c < table->component_count; c++)
+        if (!add_component(table, &components[c], primaries, backups))
+            return 0;
+    return 1;
+}
+
+int fusm_linear_agrees(const struct linear_table *table, const fusm_state *states)
+{
+    fusm_state *expected = __builtin_alloca(table->machine_count * sizeof *expected);
+    uint32_t wrong = !fusm_linear_sum(table, states, expected);
+    for (uint32_t i = 0; i < table->machine_count; i++)
+        wrong |= expected[i] ^ states[table->first_machine + i];
+    return wrong == 0;
+}
+
+static fusm_status check(const fusm_matcher *m, const fusm_state *states)
+{
+    const struct index_header *index = m->index;
+    const struct index_group *groups = index_at(index, index->groups);
+    const struct linear_table *table = linear_of(m)->table;
+    int agree = fusm_linear_agrees(table, states);
+    for (uint32_t g = 0; g < index->group_count && agree; g++)
+        agree = fusm_index_group_agrees(m, &groups[g], states);
+    size_t first = table->first_counter;
+    agree = agree && fusm_index_copies_agree(m, states, first, m->primary_count - first);
+    return agree ? FUSM_OK : FUSM_FAULTY;
+}
+
+static int encode(const fusm_matcher *m, fusm_state *states)
+{
+    const struct index_header *index = m->index;
+    const struct index_group *groups = index_at(index, index->groups);
+    const struct linear_table *table = linear_of(m)->table;
+    for (uint32_t g = 0; g < index->group_count; g++)
+        if (!fusm_index_encode_group(m, &groups[g], states))
+            return 0;
+    fusm_index_encode_copies(m, states, 0, m->primary_count);
+    return fusm_linear_sum(table, states, states + table->first_machine);
+}
+
+const struct fusm_linear_calls FUSM_LINEAR_CALLS = {check, encode, fusm_linear_recover};
