@@ -17,6 +17,10 @@ add_dependencies(test_release_transcripts fusm fusm_runtime fusm_release_stream)
 fusm_add_matcher(fusm_release_matchers inputs/words.fusm OPTIONS --spans)
 fusm_add_matcher(fusm_release_matchers inputs/logins.fusm)
 
+# Counters have a code today, where the release searched.
+fusm_test(release_counters SOURCES counters.c)
+fusm_add_matcher(test_release_counters inputs/counters.fusm)
+
 # The application as it is built today.
 fusm_test(release_source SOURCES interface.c LIBRARIES fusm_release_matchers)
 
@@ -33,6 +37,8 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
     set(objects ${application} ${recorded}/words.o ${recorded}/logins.o)
     fusm_test(release_objects SOURCES ${objects} LIBRARIES fusm_runtime)
     fusm_test(release_objects_shared SOURCES ${objects} LIBRARIES fusm_runtime_shared)
+    fusm_test(release_counters_object SOURCES counters.c ${recorded}/counters.o
+        LIBRARIES fusm_runtime)
 else()
     fusm_test(release_objects SOURCES elsewhere.c)
 endif()

@@ -68,8 +68,9 @@ int main(void)
         .initial_state = (void *)"tests/release/transcripts/" #file ".txt"                         \
     }
     const struct CMUnitTest tests[] = {
-        TRANSCRIPT(bytes),    TRANSCRIPT(lines),  TRANSCRIPT(events),       TRANSCRIPT(run),
-        TRANSCRIPT(keywords), TRANSCRIPT(builds), TRANSCRIPT(saved_states), TRANSCRIPT(state_files),
+        TRANSCRIPT(bytes),        TRANSCRIPT(lines),       TRANSCRIPT(events),
+        TRANSCRIPT(run),          TRANSCRIPT(keywords),    TRANSCRIPT(builds),
+        TRANSCRIPT(saved_states), TRANSCRIPT(state_files), TRANSCRIPT(counters),
     };
     return cmocka_run_group_tests(tests, set_up, NULL);
 }
