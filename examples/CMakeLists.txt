@@ -8,10 +8,14 @@ endif()
 add_executable(recover recover.c)
 fusm_add_matcher(recover alerts.fusm)
 
+add_executable(sensors sensors.c)
+fusm_add_matcher(sensors sensors.fusm)
+
 add_executable(smtp events/smtp.c)
 fusm_add_matcher(smtp events/smtp.fusm)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
     fusm_strict(recover)
+    fusm_strict(sensors)
     fusm_strict(smtp)
 endif()

@@ -1,33 +1,5 @@
-/* Many primaries: counters, a set of alerts, and whole builds of large sets. */
+/* Many primaries: a set of alerts, and whole builds of large sets. */
 #include "fusion/subject.h"
-
-void section_counters(void)
-{
-    puts("32 counters modulo 3, each of a byte of its own, with no special flag");
-    printf("%2s %8s %8s %15s %15s %8s %9s %11s\n", "f", "workers", "backups", "largest backup",
-           "largest product", "fuse ms", "check ns", "recover ns");
-    struct text spec = {0}, input = random_events(32);
-    write_counters(&spec, 32, 3);
-    bool met = false;
-    for (unsigned faults = 1; faults <= 2; faults++) {
-        struct subject subject;
-        subject_open_text(&subject, &spec, (struct fusion_options){.faults = faults});
-        uint32_t largest = 0, product = 0;
-        vec_each (backup, &subject.fusion.backups)
-            largest = MAX(largest, backup->machine->states);
-        vec_each (group, &subject.fusion.groups)
-            product = MAX(product, group->product_states);
-        struct costs costs = subject_costs(&subject, &input, NULL, NULL);
-        printf("%2u %8zu %8zu %15u %15u %8.1f %9.0f %11.0f\n", faults,
-               fusm_workers(subject.matcher), subject.fusion.backups.count, largest, product,
-               1e3 * subject.fuse_seconds, costs.check, costs.crashes);
-        met |= faults == 1 && subject.fusion.backups.count == 1 && largest == 3;
-        subject_close(&subject);
-    }
-    printf("with f = 1, one backup of 3 states  %s\n", bench_verdict(met));
-    text_free(&spec);
-    text_free(&input);
-}
 
 void section_alerts(void)
 {

@@ -39,12 +39,22 @@ static void the_parity_machines_get_the_papers_backups(void **state)
                   "[2,2,2]\n[2,4]\n");
 }
 
+static void the_sensors_are_repaired_by_two_small_backups(void **state)
+{
+    (void)state;
+    expect_output("\"$BUILD/examples/sensors\"", "backup F1 has 3 states\n"
+                                                 "backup F2 has 243 states\n"
+                                                 "s17 and s82 are lost: repaired\n"
+                                                 "s40 is wrong: repaired\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(recover_meets_both_faults_and_finds_what_scan_does),
         cmocka_unit_test(recover_reports_a_log_that_it_cannot_read),
         cmocka_unit_test(the_parity_machines_get_the_papers_backups),
+        cmocka_unit_test(the_sensors_are_repaired_by_two_small_backups),
     };
     return cmocka_run_group_tests(tests, user_set_up, NULL);
 }
