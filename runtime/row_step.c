@@ -55,14 +55,18 @@ static void add_value(const struct fusm_monitor *monitor, struct fusm_monitor_st
 {
     struct fusm_queue *values = &state->lists[FUSM_VALUES];
     uint64_t hash = fusm_siphash(value.bytes, value.size) >> (64 - FUSM_VALUE_BITS);
-    uint32_t kept = values->first;
-    for (uint32_t i = kept; i < values->end; i++) {
-        values->items[kept].time = values->items[i].time;
-        values->items[kept].value = values->items[i].value;
-        kept += values->items[i].value != hash;
+    uint32_t after = values->end; /* the same value, if it is there */
+    while (after > values->first && values->items[after - 1].value != hash)
+        after--;
+    if (after > values->first) {
+        for (volatile struct fusm_entry *to = values->items + after - 1; after < values->end;
+             to++, after++) {
+            to->time = values->items[after].time;
+            to->value = values->items[after].value;
+        }
+        values->end--;
     }
-    values->end = kept;
-    values->first += kept - values->first == monitor->most[FUSM_VALUES];
+    values->first += values->end - values->first == monitor->most[FUSM_VALUES];
     reserve(values, monitor->most[FUSM_VALUES], 1);
     append(values, state->last, hash);
 }

@@ -1,15 +1,23 @@
 /* A step checks a key's row, opens it, lets the runtime apply the event, and packs it again. That
- * costs far more than the event, and grows with the row. So the row of a key that comes twice in a
- * short while stays open until another needs its place or the block ends; only its due time is kept
- * up in the table meanwhile. */
+ * costs far more than the event, and grows with the row. So a row that is long, or whose key comes
+ * twice in a short while, stays open until there are too many or the block ends; only its due time
+ * is kept up in the table meanwhile. */
 #include "monitor/timed.h"
 
 #include <assert.h>
 
+enum {
+    LONG_ROW = 256, /* bytes, packed */
+};
+
 void timed_monitors_init(struct timed_monitors *timed, struct guard *guard, size_t max_keys)
 {
-    *timed = (struct timed_monitors){
-        .guard = guard, .table = timed_table_new(max_keys), .columns = columns_new(guard->matcher)};
+    size_t row_size = fusm_monitor_table(guard->matcher)->row_size;
+    *timed = (struct timed_monitors){.guard = guard,
+                                     .table = timed_table_new(max_keys),
+                                     .columns = columns_new(guard->matcher),
+                                     .current = alloc_zeroed(row_size, 1),
+                                     .open = open_rows_new(row_size)};
 }
 
 void timed_monitors_clear(struct timed_monitors *timed)
@@ -17,23 +25,15 @@ void timed_monitors_clear(struct timed_monitors *timed)
     size_t limit = timed->table.keys.limit;
     timed_table_free(&timed->table);
     timed->table = timed_table_new(limit);
-    for (size_t i = 0; i < TIMED_OPEN_ROWS; i++)
-        timed->kept[i].in_use = false;
-}
-
-static void open_row_free(struct open_row *row)
-{
-    free(row->monitors);
-    text_free(&row->key);
+    open_rows_clear(&timed->open);
 }
 
 void timed_monitors_free(struct timed_monitors *timed)
 {
     timed_table_free(&timed->table);
     columns_free(&timed->columns);
-    open_row_free(&timed->current);
-    for (size_t i = 0; i < TIMED_OPEN_ROWS; i++)
-        open_row_free(&timed->kept[i]);
+    free(timed->current);
+    open_rows_free(&timed->open);
     text_free(&timed->packed);
     text_free(&timed->idle_keys);
     *timed = (struct timed_monitors){0};
@@ -54,11 +54,8 @@ bool timed_unpack(struct timed_monitors *timed, struct timed_row row)
 
 static struct fusm_monitor_state *open_columns(struct timed_monitors *timed)
 {
-    const fusm_matcher *matcher = timed->guard->matcher;
-    if (!timed->current.monitors)
-        timed->current.monitors = alloc_zeroed(fusm_monitor_table(matcher)->row_size, 1);
-    fusm_row_unpack(matcher, timed->columns.states, timed->current.monitors);
-    return timed->current.monitors;
+    fusm_row_unpack(timed->guard->matcher, timed->columns.states, timed->current);
+    return timed->current;
 }
 
 static bool store_columns(struct timed_monitors *timed, struct key key, struct fusm_due due)
@@ -78,21 +75,16 @@ static bool store_row(struct timed_monitors *timed, struct key key,
     return store_columns(timed, key, fusm_row_due(columns->matcher, row));
 }
 
-static bool close_row(struct timed_monitors *timed, struct open_row *row)
-{
-    if (!row->in_use)
-        return true;
-    row->in_use = false;
-    return store_row(timed, key_of(&timed->table.keys, row->key.bytes, row->key.size),
-                     row->monitors);
-}
-
 bool timed_close_rows(struct timed_monitors *timed)
 {
-    for (size_t i = 0; i < TIMED_OPEN_ROWS; i++)
-        if (!close_row(timed, &timed->kept[i]))
-            return false;
-    return true;
+    bool stored = true;
+    for (size_t i = 0; stored && i < timed->open.count; i++) {
+        const struct open_row *row = &timed->open.rows[i];
+        stored =
+            store_row(timed, (struct key){row->key.bytes, row->key.size, row->hash}, row->monitors);
+    }
+    open_rows_clear(&timed->open);
+    return stored;
 }
 
 struct fusm_due timed_due(struct timed_monitors *timed)
@@ -105,18 +97,28 @@ bool timed_adopt(struct timed_monitors *timed, const char *key, size_t size)
     return store_columns(timed, key_of(&timed->table.keys, key, size), timed_due(timed));
 }
 
-/* Moves the current row to its key's place among the kept ones. */
-static bool keep_open(struct timed_monitors *timed, struct open_row *place, struct key key)
+/* An open row always has one in the table too, which counts against the limit on keys. */
+static bool note_step(struct timed_monitors *timed, struct key key,
+                      const struct fusm_monitor_state *row)
 {
-    if (!close_row(timed, place))
+    return timed_set_due(&timed->table, key, fusm_row_due(timed->guard->matcher, row)) ||
+           store_row(timed, key, row);
+}
+
+static bool keep_current_open(struct timed_monitors *timed, struct key key)
+{
+    if (!note_step(timed, key, timed->current) ||
+        (timed->open.count == timed->open.most && !timed_close_rows(timed)))
         return false;
-    struct fusm_monitor_state *spare = place->monitors;
-    place->monitors = timed->current.monitors;
-    timed->current.monitors = spare;
-    place->in_use = true;
-    place->key.size = 0;
-    text_append(&place->key, key.bytes, key.size);
+    timed->current = open_rows_add(&timed->open, key, timed->current);
     return true;
+}
+
+static bool came_lately(struct timed_monitors *timed, struct key key)
+{
+    uint32_t *place = &timed->recent[key.hash % TIMED_RECENT_KEYS], before = *place;
+    *place = key.hash;
+    return before == key.hash;
 }
 
 /* ---- Steps ---- */
@@ -166,20 +168,18 @@ static void apply(struct timed_monitors *timed, struct key key, struct fusm_moni
 bool timed_step(struct timed_monitors *timed, struct key key, const fusm_event *event)
 {
     assert(key.size > 0 && event->time >= timed->table.floor);
-    const fusm_matcher *matcher = timed->guard->matcher;
-    struct open_row *place = &timed->kept[key.hash % TIMED_OPEN_ROWS];
-    bool kept = place->in_use && place->key.size == key.size &&
-                memcmp(place->key.bytes, key.bytes, key.size) == 0;
-    if (!kept && !timed_unpack(timed, timed_get(&timed->table, key)))
+    struct fusm_monitor_state *row = open_rows_find(&timed->open, key);
+    if (row) {
+        apply(timed, key, row, event);
+        return note_step(timed, key, row);
+    }
+    struct timed_row packed = timed_get(&timed->table, key);
+    if (!timed_unpack(timed, packed))
         return false;
-    struct fusm_monitor_state *row = kept ? place->monitors : open_columns(timed);
-    apply(timed, key, row, event);
-    if (kept)
-        return timed_set_due(&timed->table, key, fusm_row_due(matcher, row)) ||
-               close_row(timed, place);
-    bool again = place->last_hash == key.hash;
-    place->last_hash = key.hash;
-    return store_row(timed, key, row) && (!again || keep_open(timed, place, key));
+    apply(timed, key, open_columns(timed), event);
+    return came_lately(timed, key) || packed.size >= LONG_ROW
+               ? keep_current_open(timed, key)
+               : store_row(timed, key, timed->current);
 }
 
 static void list_key(void *context, struct key key, struct timed_row row)

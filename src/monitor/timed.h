@@ -5,18 +5,11 @@
 
 #include "monitor/columns.h"
 #include "monitor/guard.h"
+#include "monitor/open_rows.h"
 #include "monitor/report_list.h"
 #include "monitor/timed_table.h"
 
-/* The most rows that stay open from one step to the next. */
-#define TIMED_OPEN_ROWS 256
-
-struct open_row {
-    struct fusm_monitor_state *monitors; /* null until it is needed */
-    bool in_use;
-    uint32_t last_hash; /* of the last key that came to this place and was not open */
-    struct text key;
-};
+#define TIMED_RECENT_KEYS 1024
 
 struct timed_monitors {
     struct guard *guard;
@@ -25,7 +18,9 @@ struct timed_monitors {
     size_t cause;             /* likewise */
 
     struct columns columns;
-    struct open_row current, kept[TIMED_OPEN_ROWS];
+    struct fusm_monitor_state *current; /* an open row to work in */
+    struct open_rows open;
+    uint32_t recent[TIMED_RECENT_KEYS]; /* hashes of keys that came and were not open */
     struct text packed, idle_keys;
 };
 
