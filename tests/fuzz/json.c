@@ -23,8 +23,9 @@ static void check_mending(const char *line, size_t size)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *text = (const char *)data, *line = memchr(text, '\n', size);
-    if (!line++)
+    if (!line)
         return 0;
+    line++;
     size_t line_size = size - (size_t)(line - text);
     struct arena arena = {0};
     check_mending(line, line_size);
