@@ -59,8 +59,8 @@ static inline void store(const struct stripe *stripe, fusm_state *states, size_t
         states[parity_word(stripe, j)] = stripe->parity[j];
 }
 
-/* 1 for each lost word and 2 for each wrong one, if the stripe is the truth; from copy `first` on.
- */
+/* 1 for each lost word and 2 for each wrong one if the stripe is right, from copy `first` on. */
+/* NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): encoding has set the stripe */
 static inline size_t cost(const struct stripe *stripe, const fusm_state *states, size_t first)
 {
     size_t sum = 0;
@@ -75,6 +75,7 @@ static inline size_t cost(const struct stripe *stripe, const fusm_state *states,
     }
     return sum;
 }
+/* NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult) */
 
 /* The usual protection, two parity columns and no copies, is checked at every event. Its two words
  * are sums in which word i counts i + 1 times and -(i + 2) times, so they need no gathering. */

@@ -225,6 +225,7 @@ static uint32_t run(struct burst burst, uint32_t state, struct matches *matches)
 static int claims(uint32_t *reached, uint32_t edge)
 {
     uint32_t state = edge >> FUSM_EDGE_SHIFT, bit = UINT32_C(1) << state % 32;
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): each state has its bit */
     if ((edge & FUSM_EDGE_DIES) || (reached[state / 32] & bit))
         return 0;
     reached[state / 32] |= bit;

@@ -69,8 +69,9 @@ uint64_t spec_duration(struct spec_reader *reader, struct place number, struct p
     for (uint64_t amount = strtoull(place_text(number), NULL, 10);;) {
         uint64_t ms = take_unit(&at, end);
         if (ms == 0)
-            return !error_at(reader->messages, whole,
-                             "a duration is a whole number and ms, s, m, h or d, as in 10m or 1h30m");
+            return !error_at(
+                reader->messages, whole,
+                "a duration is a whole number and ms, s, m, h or d, as in 10m or 1h30m");
         if (amount > (most - total) / ms)
             return !error_at(reader->messages, whole, "the limit on a duration is %dd",
                              MAX_DURATION_DAYS);
@@ -88,8 +89,9 @@ void spec_time(struct spec_reader *reader, struct place keyword, struct place fi
     struct clause *time = spec_clause(reader, CLAUSE_TIME, keyword, 0,
                                       automatic ? NULL : spec_field_name(reader, field, NULL));
     spec_add_clause(reader, &reader->syntax->clauses, time);
-    if (format.source)
-        time->format = spec_text(reader, format, "time format");
+    if (!format.source)
+        return;
+    time->format = spec_text(reader, format, "time format");
     const char *at = NULL, *wrong = time->format ? timestamp_check_format(time->format, &at) : NULL;
     /* Escapes before the directive would put its place out. */
     if (at && !memchr(place_text(format), '\\', (size_t)place_size(format)))
@@ -104,7 +106,8 @@ void spec_field(struct spec_reader *reader, struct place name, struct expr *expr
                                 .name = syntax_string(reader->syntax, name),
                                 .place = name,
                                 .expr = expr,
-                                .path = expr ? NULL : spec_text(reader, path, "member of a JSON line")};
+                                .path =
+                                    expr ? NULL : spec_text(reader, path, "member of a JSON line")};
     field.broken = !field.expr && !field.path;
     vec_push(&reader->syntax->fields, field);
 }

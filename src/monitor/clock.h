@@ -1,4 +1,4 @@
-/* The clock of a stream: the latest time read from any of its lines. docs/events.md has the rules
+/* The clock of a stream: the latest time read from any of its lines. docs/time.md has the rules
  * for timestamps that lack a year, and for wild ones. */
 #ifndef FUSM_MONITOR_CLOCK_H
 #define FUSM_MONITOR_CLOCK_H
@@ -30,7 +30,7 @@ struct instant {
 /* A zeroed one is at the start. */
 struct clock {
     struct instant now;
-    bool leapt;            /* `now` is the first time, or over a day after `before`, and may be wild */
+    bool leapt; /* `now` is the first time, or over a day after `before`, and may be wild */
     struct instant before; /* if so */
     uint32_t behind;       /* lines in a row */
     int64_t offset;        /* what the monitors' time has gained as the clock was set back */

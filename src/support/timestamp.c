@@ -85,7 +85,8 @@ bool time_take_zone(struct time_reader *reader)
     int sign = time_take(&ahead, '+') ? 1 : -(int)time_take(&ahead, '-');
     if (sign == 0 || !time_take_number(&ahead, 2, 2, &ahead.hour))
         return named;
-    bool has_minutes = (time_at_digit(&ahead, 1) && time_take(&ahead, ':')) || time_at_digit(&ahead, 0);
+    bool has_minutes =
+        (time_at_digit(&ahead, 1) && time_take(&ahead, ':')) || time_at_digit(&ahead, 0);
     if ((has_minutes && !time_take_number(&ahead, 2, 2, &ahead.minute)) ||
         time_at_digit(&ahead, 0) || ahead.hour > 23 || ahead.minute > 59)
         return named;
@@ -174,7 +175,9 @@ static bool take_iso(struct time_reader *reader)
 {
     if (!take_year(reader) || reader->at == reader->end)
         return false;
-    char dash = *reader->at == '-' || *reader->at == '/' ? *reader->at : '\0';
+    char dash = *reader->at;
+    if (dash != '-' && dash != '/')
+        dash = '\0';
     char colon = dash ? ':' : '\0';
     if (!take_two(reader, dash, &reader->month) || !take_two(reader, dash, &reader->day) ||
         !(time_take(reader, 'T') || time_take(reader, 't') || (dash && time_take(reader, ' '))) ||

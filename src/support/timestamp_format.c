@@ -8,8 +8,8 @@ static const char directives[] = "YymdejbBhaAHkIlpMSfLzZsFDTRnt%";
 
 struct formatted {
     struct time_reader reader;
-    int day_of_year;  /* 0 without %j */
-    int half_day;     /* with %p: 1 before noon, and 2 after */
+    int day_of_year; /* 0 without %j */
+    int half_day;    /* with %p: 1 before noon, and 2 after */
     bool is_unix;
 };
 
@@ -20,7 +20,8 @@ const char *timestamp_check_format(const char *format, const char **at)
         if ((*at)[1] == '\0' || !strchr(directives, (*at)[1]))
             return "unknown directive; these are known: %Y %y %m %b %B %d %e %j %a %A %H %I %p %M "
                    "%S %f %L %z %Z %s %F %D %T %R %%";
-        used[strlen(used)] = strchr(used, (*at)[1]) ? '\0' : (*at)[1];
+        if (!strchr(used, (*at)[1]))
+            used[strlen(used)] = (*at)[1];
     }
     bool month = strpbrk(used, "mbBhFD"), day = strpbrk(used, "deFD"), year = strpbrk(used, "YyFD");
     if (strchr(used, 's'))

@@ -156,12 +156,11 @@ static void assert_same_reports(string_vec *rows, struct text *expected)
     for (char *rest = expected->bytes, *row; (row = strtok_r(rest, "\n", &rest));)
         vec_push(&wanted, row);
     assert_int_equal(rows->count, wanted.count);
-    for (size_t i = 0; i < wanted.count; i++) {
-        if (i == 0) {
-            qsort((void *)rows->items, rows->count, sizeof *rows->items, compare_rows);
-            qsort((void *)wanted.items, wanted.count, sizeof *wanted.items, compare_rows);
-        }
-        assert_string_equal(rows->items[i], wanted.items[i]);
+    if (rows->items && wanted.items) {
+        qsort((void *)rows->items, rows->count, sizeof *rows->items, compare_rows);
+        qsort((void *)wanted.items, wanted.count, sizeof *wanted.items, compare_rows);
+        for (size_t i = 0; i < wanted.count; i++)
+            assert_string_equal(rows->items[i], wanted.items[i]);
     }
     vec_free(&wanted);
 }
