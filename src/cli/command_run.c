@@ -1,14 +1,13 @@
 /* fusm run: the rows of a scan, from a process for each machine. */
 #include "cli/bundle.h"
 #include "cli/scanning.h"
+#include "cli/service_flags.h"
 #include "frontend/bounds.h"
 #include "monitor/keys.h"
 #include "scan/interrupt.h"
 
 #include <signal.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define FIELD(name) offsetof(struct cluster_options, name)
 
@@ -43,7 +42,7 @@ const struct command command_run = {
     .usage = "SOURCE [FILE] [OPTION...]",
     .examples =
         "  fusm run alerts.fusm app.log --lines --inject kill:oom@12\n"
-        "  tail -F auth.log | fusm run sshd.fusm --journal faults.jsonl\n"
+        "  fusm run sshd.fusm auth.log --follow --state sshd.state --output alerts.log\n"
         "  fusm run sshd.fusm auth.log --nats nats://broker:4222 --job ssh --partitions 4\n",
     .run = run_run,
 };
@@ -65,25 +64,12 @@ static bool check_flags(const struct cluster_options *options, const string_vec 
     return !stray || diag_error(diag, "--job, --replicas and the --nats-* options need --nats URL");
 }
 
-static bool is_file(const struct stat *file, const char *path)
-{
-    struct stat other;
-    int failed = strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &other) : stat(path, &other);
-    return !failed && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
-}
-
-static bool check_journal(const char *journal, const char *input,
+static bool check_journal(const struct cluster_options *options, const string_vec *paths,
                           const struct compilation *compilation, struct diag *diag)
 {
-    struct stat file;
-    if (!journal || stat(journal, &file) != 0 || !S_ISREG(file.st_mode))
-        return true;
-    bool read = is_file(&file, input);
-    vec_each (source, &compilation->spec.files)
-        read = read || is_file(&file, source->path);
-    vec_each (source, &compilation->protection.given.files)
-        read = read || is_file(&file, source->path);
-    return !read || diag_error(diag, "--journal would overwrite %s, which this run reads", journal);
+    const char *journal = options->journal_path;
+    return !(run_reads(journal, paths, compilation) || service_keeps(&options->service, journal)) ||
+           diag_error(diag, "--journal would overwrite %s, which this run reads", journal);
 }
 
 static bool has_keys(const struct spec *spec)
@@ -106,23 +92,25 @@ static bool fit_to_spec(struct cluster_options *options, const struct spec *spec
 }
 
 static int compile_and_run(struct job_build *build, struct cluster_options *options,
-                           const char *path, struct diag *diag)
+                           const string_vec *paths, struct diag *diag)
 {
     struct cluster_program program = {0};
     struct spec_options *wanted = &build->compilation.source.options;
     wanted->lines = options->lines;
     wanted->layout = LAYOUT_PLAIN_IF_ABLE;
     wanted->most_plain = CLUSTER_MAX_LOCAL_WORKERS - DEFAULT_FAULTS;
+    scanning_choose_layout(&build->compilation.source, options->service.state_path);
     if (!job_build_compile(build, &program, diag) ||
         !fit_to_spec(options, &build->compilation.spec, diag) ||
-        !check_journal(options->journal_path, path, &build->compilation, diag))
+        !service_flags_fit(&options->service, options->lines, paths, &build->compilation, diag) ||
+        !check_journal(options, paths, &build->compilation, diag))
         return EXIT_BAD_INPUT;
     struct text bundle = {0};
     if (options->nats.url)
         bundle_write(&build->compilation, &bundle);
     program.bundle = bundle.bytes;
     program.bundle_size = bundle.size;
-    enum scan_result result = cluster_run(&program, options, path, diag);
+    enum scan_result result = cluster_run(&program, options, paths->items[0], diag);
     text_free(&bundle);
     return scanning_exit_status(result);
 }
@@ -135,6 +123,7 @@ static int run_run(int argc, char **argv, struct diag *diag)
     const struct option_group groups[] = {
         {"Source", source_flag_table, &build.compilation.source},
         {"Running", run_table, &options},
+        {"Going on", service_flag_table, &options.service},
         {"Across hosts", nats_flag_table, &options.nats},
         {"Protection", fusion_flag_table, &build.compilation.protection},
         {0},
@@ -143,8 +132,9 @@ static int run_run(int argc, char **argv, struct diag *diag)
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_run, groups, argc, argv, &paths, &status, diag) &&
         source_take_operands(&build.compilation.source, &paths, diag) &&
-        check_flags(&options, &paths, diag))
-        status = compile_and_run(&build, &options, paths.count > 0 ? paths.items[0] : "-", diag);
+        check_flags(&options, &paths, diag) &&
+        service_flags_check(&options.service, options.format, &paths, diag))
+        status = compile_and_run(&build, &options, &paths, diag);
     vec_free(&paths);
     vec_free(&options.injections);
     job_build_free(&build);

@@ -67,19 +67,31 @@ static bool is_file(const struct stat *file, const char *path)
     return !failed && is_same_file(file, &other);
 }
 
-bool run_reads(const char *path, const string_vec *inputs, const struct compilation *compilation)
+/* Neither need exist yet. */
+static bool is_among(const char *path, const char *const *others, size_t count)
 {
     struct stat file = {0};
     if (!path || (stat(path, &file) == 0 && !S_ISREG(file.st_mode)))
         return false;
-    bool read = false;
-    vec_each (input, inputs)
-        read = read || is_file(&file, *input) || strcmp(*input, path) == 0;
+    for (size_t i = 0; i < count; i++)
+        if (others[i] && (is_file(&file, others[i]) || strcmp(others[i], path) == 0))
+            return true;
+    return false;
+}
+
+bool run_reads(const char *path, const string_vec *inputs, const struct compilation *compilation)
+{
+    bool read = is_among(path, inputs->items, inputs->count);
     vec_each (source, &compilation->spec.files)
-        read = read || is_file(&file, source->path);
+        read = read || is_among(path, &source->path, 1);
     vec_each (source, &compilation->protection.given.files)
-        read = read || is_file(&file, source->path);
+        read = read || is_among(path, &source->path, 1);
     return read;
+}
+
+bool service_keeps(const struct service_options *options, const char *path)
+{
+    return is_among(path, &options->state_path, 1) || is_among(path, &options->output_path, 1);
 }
 
 bool service_flags_fit(const struct service_options *options, bool lines, const string_vec *inputs,
@@ -90,8 +102,7 @@ bool service_flags_fit(const struct service_options *options, bool lines, const 
         return diag_error(diag, "--state has nothing to carry under --lines, where every line "
                                 "starts afresh, unless --resume gives it a place");
     return (!run_reads(options->output_path, inputs, compilation) &&
-            !run_reads(options->output_path, &(string_vec){&state, state != NULL, 0},
-                       compilation)) ||
+            !is_among(options->output_path, &state, 1)) ||
            diag_error(diag, "--output would append to %s, which this run reads",
                       options->output_path);
 }

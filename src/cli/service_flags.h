@@ -19,4 +19,7 @@ bool service_flags_fit(const struct service_options *options, bool lines, const 
 /* Whether the run reads the regular file at `path`, which may be null, as an input or a source. */
 bool run_reads(const char *path, const string_vec *inputs, const struct compilation *compilation);
 
+/* Whether it is the state file or the output. */
+bool service_keeps(const struct service_options *options, const char *path);
+
 #endif

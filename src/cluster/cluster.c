@@ -15,7 +15,7 @@ static struct transport *open_transport(void *context, const struct job *job, st
 {
     const struct launch *launch = context;
     return launch->options->nats.url ? nats_agent_open(job, launch->program, launch->options, diag)
-                                     : local_open(job, diag);
+                                     : local_open(job, launch->options, diag);
 }
 
 static bool check_size(const fusm_matcher *matcher, const struct cluster_options *options,

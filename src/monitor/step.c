@@ -4,16 +4,6 @@
 #include <assert.h>
 #include <fusm_ruleset.h>
 
-static bool feed_together(const struct stepper *stepper, uint8_t *before, const void *data,
-                          size_t size, fusm_on_match *on_match, void *user)
-{
-    assert(stepper->layout->cells.count == fusm_machines(stepper->matcher));
-    if (!guard_states(stepper->guard, stepper->states))
-        return false;
-    row_pack(stepper->layout, stepper->states, before);
-    return guard_feed(stepper->guard, stepper->states, 0, data, size, on_match, user) == FUSM_OK;
-}
-
 /* Each word is a cell, and a copy's cells follow one another. */
 static void feed_ruleset(const struct fusm_ruleset *ruleset, fusm_state *words, const void *data,
                          size_t size, fusm_on_match *on_match, void *user)
@@ -40,6 +30,21 @@ static void feed_apart(const struct stepper *stepper, const void *data, size_t s
             *state = FUSM_LOST;
         }
     }
+}
+
+static bool feed_together(const struct stepper *stepper, uint8_t *before, const void *data,
+                          size_t size, fusm_on_match *on_match, void *user)
+{
+    assert(stepper->layout->cells.count == fusm_machines(stepper->matcher));
+    if (!guard_states(stepper->guard, stepper->states))
+        return false;
+    row_pack(stepper->layout, stepper->states, before);
+    /* An agent's matcher has only the code for one machine at a time. */
+    if (stepper->matcher->feed_one && !stepper->matcher->feed) {
+        feed_apart(stepper, data, size, on_match, user);
+        return true;
+    }
+    return guard_feed(stepper->guard, stepper->states, 0, data, size, on_match, user) == FUSM_OK;
 }
 
 bool row_step(const struct stepper *stepper, uint8_t *before, uint8_t *after, const void *data,

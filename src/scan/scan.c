@@ -258,15 +258,13 @@ static bool scan_with_state(struct scan *scan, const string_vec *paths)
         !state_file_load(&scan->file, &scan->stream) || !open_output(scan))
         return false;
     if (!scan_inputs(scan, paths)) {
-        diag_note(scan->diag, "%s is as it was %s", path,
-                  service->resume ? "at the last checkpoint" : "before this run");
+        service_tell_of_state(service, false, scan->diag);
         return false;
     }
     interrupt_catch();
     if (!state_file_save(&scan->file, &scan->stream, scan->rows.sink))
         return false;
-    if (interrupt_signal())
-        diag_note(scan->diag, "interrupted; %s holds the states after the input read so far", path);
+    service_tell_of_state(service, true, scan->diag);
     return true;
 }
 

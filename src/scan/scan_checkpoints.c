@@ -23,12 +23,9 @@ bool checkpoint_enter_input(struct scan *scan, bool first)
 {
     struct state_file *file = &scan->file;
     struct sink *sink = scan->rows.sink;
-    bool moved = sink && (!first || !sink_is_at(sink, file->bookmark.output));
     counter_of(scan)->line_feeds = scan->place->lines;
-
-    /* Until a log has a mark, its rotation would go unnoticed. */
-    bool unmarked = first && scan->place->mark.modified_ns == 0;
-    return !(moved || unmarked) || (mark(scan) && state_file_save(file, &scan->stream, sink));
+    bool known = first ? service_knows_start(scan->place, sink, &file->bookmark) : !sink;
+    return known || (mark(scan) && state_file_save(file, &scan->stream, sink));
 }
 
 bool checkpoint_after_block(struct scan *scan, const struct block *block)

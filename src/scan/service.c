@@ -1,6 +1,7 @@
 /* Finds an input's place in a bookmark, and keeps the rest of the bookmark up to date. */
 #include "scan/service.h"
 
+#include "scan/interrupt.h"
 #include "scan/rotation.h"
 #include "support/path.h"
 
@@ -84,6 +85,13 @@ bool service_is_unfinished(const struct bookmark *bookmark, const char *path)
     return same;
 }
 
+/* Until a log has a mark, its rotation would go unnoticed. */
+bool service_knows_start(const struct input_place *place, const struct sink *sink,
+                         const struct bookmark *bookmark)
+{
+    return place->mark.modified_ns != 0 && (!sink || sink_is_at(sink, bookmark->output));
+}
+
 void service_end_input(struct bookmark *bookmark, const struct input *input, struct diag *diag)
 {
     bookmark->unfinished.size = bookmark->counts.count = 0;
@@ -97,6 +105,16 @@ void service_end_input(struct bookmark *bookmark, const struct input *input, str
                   "the last line of %s has no newline yet, and is left for the next run; --finish "
                   "would take it as it is",
                   input->name);
+}
+
+void service_tell_of_state(const struct service_options *options, bool saved, struct diag *diag)
+{
+    const char *path = options->state_path;
+    if (path && !saved)
+        diag_note(diag, "%s is as it was %s", path,
+                  options->resume ? "at the last checkpoint" : "before this run");
+    else if (path && interrupt_signal())
+        diag_note(diag, "interrupted; %s holds the states after the input read so far", path);
 }
 
 /* ---- Rows ---- */

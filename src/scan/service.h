@@ -29,6 +29,11 @@ struct input_place *service_begin_input(struct bookmark *bookmark, const char *n
 /* Whether the bookmark's unfinished input is that log. */
 bool service_is_unfinished(const struct bookmark *bookmark, const char *path);
 
+/* Whether a run that is made again from the bookmark would begin at this place and with this sink,
+ * which may be null. If not, a checkpoint must come before any input. */
+bool service_knows_start(const struct input_place *place, const struct sink *sink,
+                         const struct bookmark *bookmark);
+
 /* Moves the rows that are held back, and the counts, between a bookmark and a run. The rows must
  * have been flushed before they are marked. */
 void service_restore_rows(struct bookmark *bookmark, bool counts, struct rows *rows,
@@ -38,6 +43,10 @@ void service_mark_rows(struct bookmark *bookmark, const struct rows *rows,
 
 /* Once the bookmark is at an input's end. Says so if a line or rows are left for the next run. */
 void service_end_input(struct bookmark *bookmark, const struct input *input, struct diag *diag);
+
+/* At the end of a run that has failed, or that a signal has ended: says what the state file holds.
+ */
+void service_tell_of_state(const struct service_options *options, bool saved, struct diag *diag);
 
 /* When checkpoints are due: soon at first, and then each second or, if they are slow, so seldom
  * that they take a small share of the time. A zeroed one is ready. */

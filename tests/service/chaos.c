@@ -11,10 +11,20 @@ static void scans_that_are_killed(void **state)
     storm_with_restarts("scan", "timed.fusm --json", 4);
 }
 
+static void local_jobs_that_are_killed(void **state)
+{
+    (void)state;
+    storm_with_restarts("run", "bytes.fusm", 6);
+    storm_with_restarts("run", "--lines --compact -e 'u1\\d\\b' -e close", 7);
+    storm_with_restarts("run --partitions 2", "keyed.fusm", 8);
+    storm_with_restarts("run --partitions 2", "timed.fusm --json", 9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(scans_that_are_killed),
+        TEST(local_jobs_that_are_killed),
     };
     return cmocka_run_group_tests(tests, write_service_samples, NULL);
 }

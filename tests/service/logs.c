@@ -128,6 +128,24 @@ static void of_two_runs_that_save_at_once_one_fails(void **state)
                   "3\n3\n3\n");
 }
 
+/* The cuts are in mid-line, and the runs take turns. */
+static void scan_and_run_go_on_from_each_others_states(void **state)
+{
+    static const char *const specs[] = {"bytes.fusm", "keyed.fusm", "timed.fusm"};
+    (void)state;
+    expect_success("head -n 2000 whole.log | head -c -4 | split -b 30001 - app.");
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
+        struct run_result result = run_shell(
+            "go() { rm -f state; fusm $1 %s --state state app.aa; fusm $2 %s --state state app.ab\n"
+            "       fusm $2 %s --state state app.ac --finish; }\n"
+            "go scan scan >one; go scan run | diff one - && test -s one",
+            specs[i], specs[i], specs[i]);
+        assert_string_equal(result.out.bytes, "");
+        assert_int_equal(result.status, 0);
+        run_result_free(&result);
+    }
+}
+
 static void what_could_lose_input_is_refused(void **state)
 {
     static const char *const cases[][2] = {
@@ -183,8 +201,9 @@ int main(void)
         CASE(the_output_gets_each_row_once),
         CASE(a_followed_file_need_not_exist_and_is_kept_from_other_runs),
         CASE(of_two_runs_that_save_at_once_one_fails),
+        CASE(scan_and_run_go_on_from_each_others_states),
         CASE(what_could_lose_input_is_refused),
         CASE(a_bookmark_of_version_1_loads_and_any_damage_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, write_service_samples, NULL);
 }

@@ -1,7 +1,7 @@
 /* The agent's loop: hear the workers, print what is settled, read more, give the next orders. */
 #include "cluster/agent/agent.h"
 
-#include "cluster/agent/coordinator.h"
+#include "cluster/agent/checkpoints.h"
 #include "scan/interrupt.h"
 
 #include <unistd.h>
@@ -17,6 +17,7 @@ struct agent {
     struct coordinator *coordinators;
     size_t coordinator_count;
     struct printer printer;
+    struct checkpoints checkpoints;
     injection_vec injections;
     size_t injected;
     struct progress progress;
@@ -71,6 +72,22 @@ static void on_doubt(void *context)
         agent->coordinators[i].must_rewind = true;
 }
 
+/* Returns whether to go on, so that the states can be saved. That needs a worker in every role. */
+static bool heed_signal(struct agent *agent)
+{
+    struct run *run = &agent->run;
+    const struct service_options *service = &run->options->service;
+    bool saves = service->resume || (service->state_path && run->window.input.live);
+    for (size_t i = 0; i < agent->coordinator_count; i++)
+        saves = saves && !agent->coordinators[i].told_waiting;
+    if (!saves || !agent->checkpoints.ready)
+        return false;
+    run->stopped |= !run->window.input.ended;
+    if (!run->window.uncut && !window_is_complete(&run->window))
+        window_stop(&run->window, service->resume);
+    return true;
+}
+
 static bool listen_and_read(struct agent *agent)
 {
     struct run *run = &agent->run;
@@ -78,13 +95,13 @@ static bool listen_and_read(struct agent *agent)
     int input = window_wants_input(&run->window) ? run->window.input.descriptor : -1;
     bool readable = false;
     if (!run->transport->wait(run->transport, &listener, input, TICK_MS, &readable) ||
-        agent->failed || interrupt_signal())
+        agent->failed || (interrupt_signal() && !heed_signal(agent)))
         return false;
     uint64_t now = job_now_ms();
     if (!run->transport->unsteady)
         run->clock += MIN(now - agent->turn_ms, LONGEST_TURN_MS);
     agent->turn_ms = now;
-    if (readable)
+    if (readable && window_wants_input(&run->window))
         window_read(&run->window);
     return true;
 }
@@ -151,6 +168,7 @@ static bool work(struct agent *agent)
 {
     agent->turn_ms = job_now_ms();
     while (for_each_coordinator(agent, coordinator_judge) && print_settled(agent) &&
+           checkpoints_take_turn(&agent->checkpoints) &&
            for_each_coordinator(agent, coordinator_replace_failed) && fill_window(agent) &&
            for_each_coordinator(agent, coordinator_direct)) {
         if (all_in_phase(agent, PHASE_DONE))
@@ -161,40 +179,81 @@ static bool work(struct agent *agent)
     return false;
 }
 
+/* ---- The end ---- */
+
+static bool end_snapshot(struct agent *agent, bool ends)
+{
+    struct run *run = &agent->run;
+    struct window *window = &run->window;
+    struct block last = {window->open_line.bytes, window->open_line.size, .unfinished = true};
+    snapshot_place(&run->snapshot, &window->passed);
+    if (window->keeps_open_line && (!snapshot_scan(&run->snapshot, window, &last) ||
+                                    (ends && !event_rows_finish(&run->snapshot.events))))
+        return false;
+    if (ends)
+        stream_restart(&run->snapshot.stream);
+    return true;
+}
+
+/* It prints and keeps just what a scan would. */
 static bool finish(struct agent *agent)
 {
     struct run *run = &agent->run;
+    struct printer *printer = &agent->printer;
+    const struct service_options *service = &run->options->service;
+    bool whole = service->resume ? !run->stopped : !interrupt_signal();
+    bool ends = !service->state_path || (service->finish && whole);
     for (size_t i = 0; i < agent->coordinator_count; i++)
-        printer_take_reports(&agent->printer, &agent->coordinators[i].last_reports);
-    printer_finish(&agent->printer, &run->window.clock, !run->window.broken);
+        printer_take_reports(printer, &agent->coordinators[i].last_reports);
+    if (ends && !run->window.broken)
+        printer_finish(printer, &run->window.clock);
+    else if (!service->resume)
+        printer_release(printer);
+    bool sound = !run->window.broken && (!service->state_path || end_snapshot(agent, ends));
+    if (sound && !(service->resume && run->stopped))
+        rows_end_file(&printer->rows);
     journal_make_way(&run->journal);
     for (size_t i = agent->injected; i < agent->injections.count; i++)
         diag_warning(run->diag, "--inject %s: the input ended before that",
                      agent->injections.items[i].text);
-    return rows_flush(&agent->printer.rows, run->diag) && !run->window.broken;
+    return rows_flush(&printer->rows, run->diag) && sound &&
+           (!service->state_path || checkpoints_save(&agent->checkpoints, !run->stopped));
 }
 
-static bool work_and_sum_up(struct agent *agent)
+static void sum_up(struct agent *agent, bool complete)
+{
+    struct run *run = &agent->run;
+    const char *outcome = complete && !run->stopped ? "done"
+                          : run->defeated           ? "unrecoverable"
+                          : interrupt_signal()      ? "interrupted"
+                                                    : "failed";
+    journal_make_way(&run->journal);
+    omissions_tell(&run->snapshot.events.reader.omissions, run->diag);
+    omissions_tell(&run->window.reader.omissions, run->diag);
+    service_tell_of_state(&run->options->service, complete, run->diag);
+    journal_finished(&run->journal, outcome, run->window.input.bytes_read);
+}
+
+/* ---- Its life ---- */
+
+static bool start_and_work(struct agent *agent)
 {
     struct run *run = &agent->run;
     agent->coordinator_count = run->job->terms.partitions;
-    agent->coordinators = NEW(struct coordinator, agent->coordinator_count);
+    agent->checkpoints.coordinators = agent->coordinators =
+        NEW(struct coordinator, agent->coordinator_count);
     for (size_t i = 0; i < agent->coordinator_count; i++)
         coordinator_init(&agent->coordinators[i], run, i);
-    /* Someone who types the input needs no line of progress across it. */
-    FILE *terminal = isatty(run->window.input.descriptor) ? NULL : run->diag->stream;
-    agent->progress = progress_start(terminal, "running", "MiB");
+    bool opened = checkpoints_open(&agent->checkpoints);
+    /* Someone who types the input, or follows a log, needs no line of progress across it. */
+    bool watched = isatty(run->window.input.descriptor) || run->options->service.follow;
+    agent->progress = progress_start(watched ? NULL : run->diag->stream, "running", "MiB");
     agent->printer.rows.progress = &agent->progress;
 
-    bool complete = work(agent) && finish(agent);
+    bool complete = opened && work(agent) && finish(agent);
     run->transport->close(run->transport);
-    const char *outcome = complete             ? "done"
-                          : run->defeated      ? "unrecoverable"
-                          : interrupt_signal() ? "interrupted"
-                                               : "failed";
-    journal_make_way(&run->journal);
-    omissions_tell(&run->window.reader.omissions, run->diag);
-    journal_finished(&run->journal, outcome, run->window.input.bytes_read);
+    if (opened)
+        sum_up(agent, complete);
     for (size_t i = 0; i < agent->coordinator_count; i++)
         coordinator_free(&agent->coordinators[i]);
     free(agent->coordinators);
@@ -207,23 +266,25 @@ enum scan_result agent_run(const struct job *job, const struct cluster_options *
 {
     struct agent agent = {.run = {.job = job, .options = options, .diag = diag}};
     struct run *run = &agent.run;
+    agent.checkpoints = (struct checkpoints){.run = run, .printer = &agent.printer, .path = path};
     printer_init(&agent.printer, job, options, output);
+    window_init(&run->window, job, options, diag);
+    bool complete = false;
     if (injections_parse(&agent.injections, &options->injections, job, diag) &&
-        window_open(&run->window, job, options, path, diag) &&
+        checkpoints_prepare(&agent.checkpoints) &&
         journal_open(&run->journal, options->journal_path, job, &agent.printer.rows, diag)) {
         interrupt_catch();
         run->transport = open(context, job, diag);
-        agent.failed = !run->transport || !work_and_sum_up(&agent);
+        complete = run->transport && start_and_work(&agent);
         interrupt_release();
-    } else {
-        agent.failed = true;
     }
-    agent.failed |= !journal_close(&run->journal);
+    complete = journal_close(&run->journal) && complete;
     bool any = agent.printer.rows.any;
     window_close(&run->window);
+    checkpoints_close(&agent.checkpoints);
     printer_free(&agent.printer);
     vec_free(&agent.injections);
-    if (agent.failed)
+    if (!complete)
         return run->defeated ? SCAN_UNRECOVERABLE : SCAN_FAILED;
     return any ? SCAN_MATCHED : SCAN_NOT_MATCHED;
 }

@@ -73,12 +73,13 @@ static void spread_rows(struct audit *audit, const struct role *role, const uint
     }
 }
 
-enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t steps)
+enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t steps,
+                         step_visitor *visit, void *context)
 {
     const struct job *job = audit->job;
     enum verdict verdict = AUDIT_SOUND;
-    for (size_t piece = 0; steps > 0 && verdict == AUDIT_SOUND; steps -= piece) {
-        piece = MIN(steps, TRACE_STATES / audit->machines + 1);
+    for (size_t done = 0, piece = 0; done < steps && verdict == AUDIT_SOUND; done += piece) {
+        piece = MIN(steps - done, TRACE_STATES / audit->machines + 1);
         audit->vectors.count = piece * audit->machines;
         vec_reserve(&audit->vectors, audit->vectors.count);
         for (size_t role = 0; role < job->role_count; role++) {
@@ -88,6 +89,8 @@ enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t ste
             spread_rows(audit, &job->roles[role], (const uint8_t *)rows, piece);
         }
         verdict = check(audit);
+        for (size_t i = 0; visit && verdict == AUDIT_SOUND && i < piece; i++)
+            visit(context, done + i, audit->vectors.items + i * audit->machines);
     }
     return verdict;
 }

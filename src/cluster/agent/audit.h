@@ -29,9 +29,13 @@ struct audit {
 void audit_init(struct audit *audit, const struct job *job);
 void audit_free(struct audit *audit);
 
-/* Checks `steps` rows of each role, and moves each role's cursor past them. Until the next call,
- * `vectors` ends with the states after the last step. */
-enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t steps);
+typedef void step_visitor(void *context, size_t step, fusm_state *states);
+
+/* Checks `steps` rows of each role, and moves each role's cursor past them. `visit`, which may be
+ * null, gets the states after each step until some are unsound. Until the next call, `vectors` ends
+ * with the states after the last step. */
+enum verdict audit_trace(struct audit *audit, struct cursor *answers, size_t steps,
+                         step_visitor *visit, void *context);
 
 typedef void audit_visitor(void *context, const char *key, size_t size, fusm_state *states);
 

@@ -4,8 +4,8 @@
 
 void column_audit_init(struct column_audit *columns, struct audit *audit, struct diag *diag)
 {
-    *columns =
-        (struct column_audit){.audit = audit, .guard = {.matcher = audit->job->matcher, .diag = diag}};
+    *columns = (struct column_audit){.audit = audit,
+                                     .guard = {.matcher = audit->job->matcher, .diag = diag}};
     timed_monitors_init(&columns->timed, &columns->guard, KEYS_MAX_LIMIT);
 }
 
@@ -56,7 +56,8 @@ static enum verdict join(struct column_audit *columns, struct cursor *answers)
     return AUDIT_SOUND;
 }
 
-/* Puts a key's entries into the monitors' columns, and says whether they agree. `blank` may be null.
+/* Puts a key's entries into the monitors' columns, and says whether they agree. `blank` may be
+ * null.
  */
 static bool assemble(struct column_audit *columns, uint32_t key, const bool *blank)
 {
@@ -94,7 +95,29 @@ static bool is_sound(struct column_audit *columns, uint32_t key)
     return false;
 }
 
-static void put_row(struct text *order, const char *key, size_t size, struct timed_row row)
+/* The sound row that is assembled. It is valid until the next call. */
+static struct timed_row pack_row(struct column_audit *columns)
+{
+    struct columns *row = &columns->timed.columns;
+    columns->words.size = 0;
+    columns_write(row, row->workers, &columns->words);
+    return (struct timed_row){timed_due(&columns->timed), (uint8_t *)columns->words.bytes,
+                              columns->words.size};
+}
+
+static void copy_row(struct column_audit *columns, const char *key, size_t size,
+                     struct timed_row row)
+{
+    timed_set(columns->copy, key_of(&columns->copy->keys, key, size), row, columns->guard.diag);
+}
+
+void column_audit_begin_rows(const struct column_audit *columns, struct text *order)
+{
+    order->size = 0;
+    wire_put_number(order, columns->floor);
+}
+
+void column_audit_put_row(struct text *order, const char *key, size_t size, struct timed_row row)
 {
     wire_put_string(order, key, size);
     wire_put_number(order, due_code(row.due));
@@ -132,17 +155,21 @@ void column_audit_fetch(struct column_audit *columns, struct event_range range, 
 static void list_rows(struct column_audit *columns, struct text *order)
 {
     const struct timed_table *table = &columns->timed.table;
-    order->size = 0;
-    wire_put_number(order, columns->floor = MAX(columns->floor, table->floor));
+    columns->floor = MAX(columns->floor, table->floor);
+    column_audit_begin_rows(columns, order);
     for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
         size_t size = 0;
         const char *key = map_key(&columns->keys, i, &size);
-        put_row(order, key, size, timed_get(table, key_of(&table->keys, key, size)));
+        struct timed_row row = timed_get(table, key_of(&table->keys, key, size));
+        column_audit_put_row(order, key, size, row);
+        if (columns->copy)
+            copy_row(columns, key, size, row);
     }
 }
 
 enum verdict column_audit_step(struct column_audit *columns, struct cursor *answers,
-                               struct event_range range, struct reports *reports, struct text *order)
+                               struct event_range range, struct reports *reports,
+                               struct text *order)
 {
     struct timed_monitors *timed = &columns->timed;
     enum verdict verdict = join(columns, answers);
@@ -176,6 +203,8 @@ enum verdict column_audit_shown(struct column_audit *columns, struct cursor *ans
         const char *key = map_key(&columns->keys, i, &size);
         if (!is_sound(columns, i))
             verdict = AUDIT_FAULTY;
+        else if (columns->copy)
+            copy_row(columns, key, size, pack_row(columns));
         else if (reports)
             timed_finish(&columns->timed, key, size, time);
     }
@@ -185,9 +214,7 @@ enum verdict column_audit_shown(struct column_audit *columns, struct cursor *ans
 enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
                                  const bool *blank, struct text *order)
 {
-    struct columns *row = &columns->timed.columns;
-    order->size = 0;
-    wire_put_number(order, columns->floor);
+    column_audit_begin_rows(columns, order);
     if (join(columns, answers) != AUDIT_SOUND)
         return AUDIT_MALFORMED;
     for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
@@ -197,11 +224,7 @@ enum verdict column_audit_repair(struct column_audit *columns, struct cursor *an
             return AUDIT_FAULTY;
         size_t size = 0;
         const char *key = map_key(&columns->keys, i, &size);
-        columns->words.size = 0;
-        columns_write(row, row->workers, &columns->words);
-        put_row(order, key, size,
-                (struct timed_row){timed_due(&columns->timed), (uint8_t *)columns->words.bytes,
-                                   columns->words.size});
+        column_audit_put_row(order, key, size, pack_row(columns));
     }
     return AUDIT_SOUND;
 }

@@ -6,6 +6,7 @@
 enum {
     KEYS_PER_SHOW = 4096,
     MOST_SHOWING = 4,
+    MOST_LOADING = 16,
     MOST_RETRIES = 100,
     PINGS_PER_TIMEOUT = 4,
 };
@@ -104,7 +105,8 @@ bool coordinator_order(struct coordinator *coordinator, enum message_kind kind, 
     return send_order(coordinator, kind, role, body);
 }
 
-bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind, const struct text *body)
+bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind,
+                            const struct text *body)
 {
     struct text piece = {0};
     bool sent = true;
@@ -117,6 +119,24 @@ bool coordinator_order_long(struct coordinator *coordinator, enum message_kind k
     }
     text_free(&piece);
     return sent;
+}
+
+bool coordinator_restore(struct coordinator *coordinator, size_t role, const struct text *entries)
+{
+    const struct job *job = coordinator->run->job;
+    if (job->timed)
+        return coordinator_order_long(coordinator, ORDER_RESTORE, entries);
+    for (struct cursor rest = cursor_of(entries); rest.left > 0;) {
+        struct cursor piece = rest;
+        struct entry entry;
+        while (piece.left - rest.left < WIRE_PIECE_SIZE &&
+               cursor_entry(&rest, job->roles[role].layout.size, &entry))
+            continue;
+        piece.left -= rest.left;
+        if (!coordinator_order(coordinator, ORDER_RESTORE, role, piece))
+            return false;
+    }
+    return true;
 }
 
 bool coordinator_inject(struct coordinator *coordinator, const struct injection *injection)
@@ -148,7 +168,7 @@ static bool rewind_workers(struct coordinator *coordinator)
         wire_put_number(&coordinator->body, coordinator->blank[role]);
     }
     return send_order(coordinator, ORDER_REWIND, 0, cursor_of(&coordinator->body)) &&
- coordinator_order_long(coordinator, ORDER_RESTORE, &coordinator->settled_rows);
+           coordinator_order_long(coordinator, ORDER_RESTORE, &coordinator->settled_rows);
 }
 
 /* Asks for the next shards, as many as hold a few thousand keys. */
@@ -166,12 +186,33 @@ static bool ask_to_show(struct coordinator *coordinator)
     return coordinator_order(coordinator, ORDER_SHOW, 0, cursor_of(&coordinator->body));
 }
 
+/* It keeps pace with the batches that are under way. */
 static bool show_all(struct coordinator *coordinator)
 {
-    while (coordinator->shown < JOB_SHARDS && coordinator->showing < MOST_SHOWING)
+    size_t most = MOST_SHOWING + (coordinator->sent - coordinator->settled) / 2;
+    while (coordinator->shown < JOB_SHARDS && coordinator->showing < most)
         if (!ask_to_show(coordinator))
             return false;
     return true;
+}
+
+static bool load_more(struct coordinator *coordinator)
+{
+    struct run *run = coordinator->run;
+    struct text *bodies = NEW(struct text, run->job->role_count);
+    bool sent = true;
+    coordinator->keys = snapshot_keys(&run->snapshot) / run->job->terms.partitions;
+    while (sent && !coordinator->walk.done && coordinator->orders.count < MOST_LOADING) {
+        if (run->job->timed)
+            column_audit_begin_rows(&coordinator->columns, bodies);
+        snapshot_list(&run->snapshot, coordinator->partition, &coordinator->walk, bodies);
+        for (size_t role = 0; role < run->job->role_count; role++) {
+            sent = sent && coordinator_restore(coordinator, role, &bodies[role]);
+            text_free(&bodies[role]);
+        }
+    }
+    free(bodies);
+    return sent;
 }
 
 static bool has_shown_all(const struct coordinator *coordinator)
@@ -183,6 +224,7 @@ static void begin_phase(struct coordinator *coordinator, enum phase phase)
 {
     coordinator->phase = phase;
     coordinator->shown = 0;
+    coordinator->walk = (struct snapshot_walk){0};
     reports_clear(&coordinator->last_reports);
 }
 
@@ -197,6 +239,7 @@ static void resume(struct coordinator *coordinator)
         member->recovering = coordinator->blank[role] = false;
     }
     coordinator->must_repair = false;
+    coordinator->started = true;
     begin_phase(coordinator, PHASE_RUNNING);
 }
 
@@ -204,17 +247,23 @@ static void move_on(struct coordinator *coordinator)
 {
     const struct window *window = &coordinator->run->window;
     if (coordinator->phase == PHASE_REWINDING && coordinator->orders.count == 0) {
-        coordinator->started = true;
         if (coordinator->must_repair)
             begin_phase(coordinator, PHASE_REPAIRING);
+        else if (!coordinator->started && coordinator->run->loads)
+            begin_phase(coordinator, PHASE_LOADING);
         else
             resume(coordinator);
     }
+    if (coordinator->phase == PHASE_LOADING && coordinator->walk.done &&
+        coordinator->orders.count == 0)
+        resume(coordinator);
     if (coordinator->phase == PHASE_REPAIRING && has_shown_all(coordinator))
         resume(coordinator);
     if (coordinator->phase == PHASE_RUNNING && window_is_complete(window) &&
         coordinator->settled == window->next && coordinator->orders.count == 0)
         begin_phase(coordinator, PHASE_FINISHING);
+    if (coordinator->phase == PHASE_FINISHING && coordinator->run->options->service.state_path)
+        coordinator->run->collects = true;
     if (coordinator->phase == PHASE_FINISHING && has_shown_all(coordinator))
         coordinator->phase = PHASE_DONE;
 }
@@ -223,23 +272,40 @@ static bool send_batch(struct coordinator *coordinator)
 {
     const struct batch *batch = window_batch(&coordinator->run->window, coordinator->sent++);
     if (!coordinator->run->job->timed)
-        return coordinator_order(coordinator, ORDER_BATCH, 0, cursor_of(&batch->shares[coordinator->partition].order));
-    column_audit_fetch(&coordinator->columns, coordinator_events(coordinator, batch), &coordinator->body);
+        return coordinator_order(coordinator, ORDER_BATCH, 0,
+                                 cursor_of(&batch->shares[coordinator->partition].order));
+    column_audit_fetch(&coordinator->columns, coordinator_events(coordinator, batch),
+                       &coordinator->body);
     return coordinator_order_long(coordinator, ORDER_BATCH, &coordinator->body);
+}
+
+static bool show_what_is_due(struct coordinator *coordinator)
+{
+    const struct run *run = coordinator->run;
+    coordinator->must_show &= coordinator->shown < JOB_SHARDS || coordinator->showing > 0;
+    if (coordinator->must_show)
+        return show_all(coordinator);
+    if (coordinator->showing > 0 || run->clock < coordinator->audit_due ||
+        window_is_complete(&run->window))
+        return true;
+    coordinator->shown %= JOB_SHARDS;
+    return ask_to_show(coordinator);
+}
+
+/* The workers of timed monitors have a batch's rows only once it is settled. */
+static bool may_order(const struct coordinator *coordinator)
+{
+    return !coordinator->run->job->timed || coordinator->sent == coordinator->settled;
 }
 
 static bool keep_running(struct coordinator *coordinator)
 {
     struct run *run = coordinator->run;
-    /* A batch of timed monitors fetches the rows that the one before it has stored. */
-    while (coordinator->sent < run->window.next && (!run->job->timed || coordinator->sent == coordinator->settled))
+    if (may_order(coordinator) && !show_what_is_due(coordinator))
+        return false;
+    while (coordinator->sent < run->window.next && may_order(coordinator))
         if (!send_batch(coordinator))
             return false;
-    if (coordinator->showing == 0 && run->clock >= coordinator->audit_due &&
-        !window_is_complete(&run->window)) {
-        coordinator->shown %= JOB_SHARDS;
-        return ask_to_show(coordinator);
-    }
     /* Only a worker that owes an answer can be found stalled. */
     bool idle =
         coordinator->orders.count == 0 &&
@@ -254,6 +320,8 @@ bool coordinator_direct(struct coordinator *coordinator)
     if (coordinator->must_rewind || coordinator->epoch == 0)
         return rewind_workers(coordinator);
     move_on(coordinator);
+    if (coordinator->phase == PHASE_LOADING)
+        return load_more(coordinator);
     if (coordinator->phase == PHASE_REPAIRING || coordinator->phase == PHASE_FINISHING)
         return show_all(coordinator);
     return coordinator->phase != PHASE_RUNNING || keep_running(coordinator);

@@ -12,9 +12,9 @@
 #ifndef FUSM_CLUSTER_AGENT_COORDINATOR_H
 #define FUSM_CLUSTER_AGENT_COORDINATOR_H
 
-#include "cluster/agent/column_audit.h"
 #include "cluster/agent/injection.h"
 #include "cluster/agent/printer.h"
+#include "cluster/agent/snapshot.h"
 
 /* What the agent shares with its coordinators. */
 struct run {
@@ -28,6 +28,13 @@ struct run {
      * blamed for that. */
     uint64_t clock;
     bool defeated; /* there were more faults than can be corrected */
+    bool stopped;  /* a signal has cut the input short, and the states are to be saved */
+
+    /* With a state file. While it `collects`, the snapshot gets each key that is shown and each
+     * that a batch changes. So it is whole once all are shown, and the batches need not stop for
+     * that. */
+    struct snapshot snapshot;
+    bool loads, collects;
 };
 
 /* The worker that holds a role. Its times are by the run's clock, but for `failed_ms`. */
@@ -53,6 +60,7 @@ struct open_order {
 
 enum phase {
     PHASE_REWINDING,
+    PHASE_LOADING,   /* the workers get the snapshot */
     PHASE_REPAIRING, /* all keys are shown and repaired */
     PHASE_RUNNING,
     PHASE_FINISHING, /* all keys are shown and checked, and give the last reports */
@@ -70,6 +78,8 @@ struct coordinator {
 
     enum phase phase;
     bool must_rewind, must_repair;
+    bool must_show; /* all keys, to the snapshot */
+    struct snapshot_walk walk;
     unsigned retries; /* faults since the last progress */
     uint64_t epoch, serial;
     VEC(struct open_order) orders; /* oldest first */
@@ -98,14 +108,25 @@ bool coordinator_direct(struct coordinator *coordinator);
 bool coordinator_order(struct coordinator *coordinator, enum message_kind kind, size_t role,
                        struct cursor body);
 /* An order of column_orders.h, in as many pieces as it takes. */
-bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind, const struct text *body);
+bool coordinator_order_long(struct coordinator *coordinator, enum message_kind kind,
+                            const struct text *body);
+/* Entries for one role, likewise. */
+bool coordinator_restore(struct coordinator *coordinator, size_t role, const struct text *entries);
 bool coordinator_inject(struct coordinator *coordinator, const struct injection *injection);
 void coordinator_drop_oldest_order(struct coordinator *coordinator);
 
-static inline struct event_range coordinator_events(const struct coordinator *coordinator, const struct batch *batch)
+static inline struct event_range coordinator_events(const struct coordinator *coordinator,
+                                                    const struct batch *batch)
 {
     const u32_vec *chosen = &batch->shares[coordinator->partition].events;
     return (struct event_range){&batch->source->events, chosen->items, 0, chosen->count};
+}
+
+static inline void coordinator_request_show(struct coordinator *coordinator)
+{
+    coordinator->must_show = true;
+    if (coordinator->phase == PHASE_RUNNING)
+        coordinator->shown = 0;
 }
 
 /* Asks for a rewind because of a fault. */

@@ -107,6 +107,18 @@ static enum verdict take_reports(struct coordinator *coordinator, struct batch *
     return AUDIT_SOUND;
 }
 
+static void collect_step(void *context, size_t step, fusm_state *states)
+{
+    const struct coordinator *coordinator = context;
+    struct run *run = coordinator->run;
+    struct event_range range =
+        coordinator_events(coordinator, window_batch(&run->window, coordinator->settled));
+    const struct line_event *event = run->job->has_events
+                                         ? &range.events->list.items[range.chosen[step]]
+                                         : &(struct line_event){.key = ""};
+    snapshot_set(&run->snapshot, event->key, event->key_size, states);
+}
+
 static bool steps_are_sound(struct coordinator *coordinator, struct batch *batch,
                             struct cursor *answers)
 {
@@ -119,8 +131,9 @@ static bool steps_are_sound(struct coordinator *coordinator, struct batch *batch
                                       coordinator_events(coordinator, batch), &share->timed_reports,
                                       &coordinator->settled_rows));
     }
-    return heed(coordinator, audit_trace(&coordinator->audit, answers,
-                                         job->has_events ? share->events.count : 1)) &&
+    return heed(coordinator,
+                audit_trace(&coordinator->audit, answers, job->has_events ? share->events.count : 1,
+                            coordinator->run->collects ? collect_step : NULL, coordinator)) &&
            heed(coordinator, take_reports(coordinator, batch, answers));
 }
 
@@ -161,41 +174,34 @@ static int add_last_report(void *user, size_t primary, uint64_t end)
     return 0;
 }
 
-static void finish_key(void *context, const char *key, size_t size, fusm_state *states)
+/* With a state file, the events' stream is ended in the snapshot, which may have an open line. */
+static bool finishes(const struct coordinator *coordinator)
+{
+    return coordinator->phase == PHASE_FINISHING && !coordinator->run->window.keeps_open_line;
+}
+
+static void take_shown_key(void *context, const char *key, size_t size, fusm_state *states)
 {
     struct coordinator *coordinator = context;
-    const fusm_matcher *matcher = coordinator->run->job->matcher;
+    struct run *run = coordinator->run;
+    if (run->collects)
+        snapshot_set(&run->snapshot, key, size, states);
+    if (!finishes(coordinator))
+        return;
     struct finishing finishing = {&coordinator->last_reports, key, size};
-    fusm_status status = fusm_finish(matcher, states, 0, add_last_report, &finishing);
+    fusm_status status = fusm_finish(run->job->matcher, states, 0, add_last_report, &finishing);
     assert(status == FUSM_OK);
 }
 
 static void judge_shown(struct coordinator *coordinator, struct cursor *answers)
 {
-    bool finishing = coordinator->phase == PHASE_FINISHING;
-    if (coordinator->run->job->timed)
-        heed(coordinator, column_audit_shown(&coordinator->columns, answers,
-                                             clock_time(&coordinator->run->window.clock),
-                                             finishing ? &coordinator->last_reports : NULL));
-    else
+    const struct run *run = coordinator->run;
+    if (run->job->timed)
         heed(coordinator,
-             audit_shown(&coordinator->audit, answers, finishing ? finish_key : NULL, coordinator));
-}
-
-/* Sends the entries in pieces that fit a message. */
-static bool send_fixes(struct coordinator *coordinator, size_t role, const struct text *fixes)
-{
-    size_t row_size = coordinator->run->job->roles[role].layout.size;
-    for (struct cursor rest = cursor_of(fixes); rest.left > 0;) {
-        struct cursor piece = rest;
-        struct entry entry;
-        while (piece.left - rest.left < WIRE_PIECE_SIZE && cursor_entry(&rest, row_size, &entry))
-            continue;
-        piece.left -= rest.left;
-        if (!coordinator_order(coordinator, ORDER_RESTORE, role, piece))
-            return false;
-    }
-    return true;
+             column_audit_shown(&coordinator->columns, answers, clock_time(&run->window.clock),
+                                finishes(coordinator) ? &coordinator->last_reports : NULL));
+    else
+        heed(coordinator, audit_shown(&coordinator->audit, answers, take_shown_key, coordinator));
 }
 
 static bool repair(struct coordinator *coordinator, struct cursor *answers)
@@ -211,9 +217,7 @@ static bool repair(struct coordinator *coordinator, struct cursor *answers)
     if (going && heed(coordinator, verdict))
         name_liars(coordinator);
     for (size_t role = 0; role < job->role_count; role++) {
-        going =
-            going && (job->timed ? coordinator_order_long(coordinator, ORDER_RESTORE, &fixes[role])
-                                 : send_fixes(coordinator, role, &fixes[role]));
+        going = going && coordinator_restore(coordinator, role, &fixes[role]);
         text_free(&fixes[role]);
     }
     free(fixes);
@@ -226,6 +230,8 @@ static bool judge(struct coordinator *coordinator, struct open_order order)
     struct cursor *answers = NEW(struct cursor, roles);
     for (size_t role = 0; role < roles; role++)
         answers[role] = cursor_of(&order.answers[role]);
+    struct run *run = coordinator->run;
+    coordinator->columns.copy = run->collects ? &run->snapshot.stream.timed.table : NULL;
     bool going = true;
     if (order.kind == ORDER_BATCH)
         going = judge_batch(coordinator, answers);

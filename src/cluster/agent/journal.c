@@ -150,6 +150,13 @@ void journal_injected(struct journal *journal, struct role_id role_id, const cha
     record(journal, entry);
 }
 
+void journal_checkpoint(struct journal *journal, uint64_t milliseconds)
+{
+    json_t *entry = json_pack("{ss}", "event", "checkpoint");
+    set_number(entry, "took_ms", milliseconds);
+    record(journal, entry);
+}
+
 /* A flood of them would drown all else, so only the summary tells of those after the first. */
 void journal_refused(struct journal *journal)
 {

@@ -45,6 +45,7 @@ void journal_recovered(struct journal *journal, struct role_id role_id, const st
 void journal_waiting(struct journal *journal, struct role_id role_id, size_t vacant);
 void journal_injected(struct journal *journal, struct role_id role_id, const char *kind,
                       uint64_t position);
+void journal_checkpoint(struct journal *journal, uint64_t milliseconds);
 void journal_refused(struct journal *journal);
 /* The summary. */
 void journal_finished(struct journal *journal, const char *outcome, uint64_t bytes);

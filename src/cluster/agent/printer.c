@@ -24,6 +24,12 @@ void printer_free(struct printer *printer)
     rows_free(&printer->rows);
 }
 
+void printer_start(struct printer *printer, const struct boundary *start)
+{
+    printer->order.base = start->offset;
+    printer->counter.line_feeds = printer->line_rows.counter.line_feeds = start->place.lines;
+}
+
 static void add_reports(struct printer *printer, const struct batch *batch,
                         const struct share *share, size_t role)
 {
@@ -113,16 +119,19 @@ void printer_take_reports(struct printer *printer, const struct reports *reports
         vec_push(&printer->reports.list, *report);
 }
 
-void printer_finish(struct printer *printer, const struct clock *clock, bool whole)
+void printer_finish(struct printer *printer, const struct clock *clock)
 {
-    if (whole && printer->job->has_events) {
+    if (printer->job->has_events) {
         print_last_reports(&printer->events, &printer->reports, printer->counter.line_feeds, clock);
-    } else if (whole && !printer->lines) {
+    } else if (!printer->lines) {
         vec_each (report, &printer->reports.list)
             order_add(&printer->order, printer->order.base, report->primary);
     }
+    printer_release(printer);
+}
+
+void printer_release(struct printer *printer)
+{
     order_release(&printer->order, printer->order.base, SIZE_MAX, order_print_match,
                   &printer->rows);
-    if (whole)
-        rows_end_file(&printer->rows);
 }

@@ -20,14 +20,20 @@ struct printer {
 };
 
 /* It must stay where it is. A zeroed one may be freed. */
-void printer_init(struct printer *printer, const struct job *job, const struct cluster_options *options, int descriptor);
+void printer_init(struct printer *printer, const struct job *job,
+                  const struct cluster_options *options, int descriptor);
 void printer_free(struct printer *printer);
 
+/* Before the first batch, which follows this boundary. */
+void printer_start(struct printer *printer, const struct boundary *start);
 /* Takes each batch in turn. */
 void printer_take(struct printer *printer, const struct batch *batch);
-/* Takes each partition's last reports, after the last batch. They must last until printer_finish. */
+/* Takes each partition's last reports, after the last batch. They must last until printer_finish.
+ */
 void printer_take_reports(struct printer *printer, const struct reports *reports);
-/* Prints what is held back and, if the input was `whole`, what its end gives. */
-void printer_finish(struct printer *printer, const struct clock *clock, bool whole);
+/* Prints what the end of the stream gives. */
+void printer_finish(struct printer *printer, const struct clock *clock);
+/* Over bytes: prints the rows that are held back. */
+void printer_release(struct printer *printer);
 
 #endif

@@ -15,8 +15,8 @@ enum {
     MOST_EVENTS = 1 << 14,
 };
 
-bool window_open(struct window *window, const struct job *job,
-                 const struct cluster_options *options, const char *path, struct diag *diag)
+void window_init(struct window *window, const struct job *job,
+                 const struct cluster_options *options, struct diag *diag)
 {
     size_t primaries = MIN(fusm_primaries(job->matcher), MOST_AT_ONCE), widest = 1;
     for (size_t i = 0; i < job->role_count; i++)
@@ -25,6 +25,8 @@ bool window_open(struct window *window, const struct job *job,
     *window = (struct window){.job = job,
                               .diag = diag,
                               .by_line = options->lines || job->has_events,
+                              .keeps_open_line = job->has_events && options->service.state_path,
+                              .at_boundary = true,
                               .most_bytes = most,
                               .most_events = MIN(MIN(most, MOST_EVENTS), WIRE_PIECE_SIZE / widest)};
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {
@@ -34,8 +36,13 @@ bool window_open(struct window *window, const struct job *job,
     }
     event_reader_init(&window->reader, job->matcher, options->schema, diag);
     window->reader.all_fields = options->format.json && !options->format.count;
-    return input_open(&window->input, path, window->by_line ? INPUT_LINES : INPUT_BYTES,
-                      INPUT_BLOCK_SIZE, diag);
+}
+
+void window_start(struct window *window)
+{
+    window->input.offset = window->passed.offset;
+    window->counter.line_feeds = window->passed.place.lines;
+    window->clock = window->passed.clock;
 }
 
 static void free_block(struct held_block *held)
@@ -44,6 +51,7 @@ static void free_block(struct held_block *held)
         return;
     free((void *)held->block.bytes);
     line_events_free(&held->events);
+    input_place_free(&held->after.place);
     free(held);
 }
 
@@ -51,8 +59,13 @@ void window_pop(struct window *window)
 {
     assert(window->first < window->next);
     struct batch *batch = window_batch(window, window->first++);
-    if (batch->to == batch->source->block.size)
-        free_block(batch->source);
+    window->at_boundary = batch->to == batch->source->block.size;
+    if (!window->at_boundary)
+        return;
+    struct boundary before = window->passed;
+    window->passed = batch->source->after;
+    batch->source->after = before;
+    free_block(batch->source);
 }
 
 static void free_share(struct share *share, size_t roles)
@@ -67,8 +80,6 @@ static void free_share(struct share *share, size_t roles)
 
 void window_close(struct window *window)
 {
-    if (!window->job)
-        return;
     while (window->first < window->next)
         window_pop(window);
     free_block(window->uncut);
@@ -79,6 +90,8 @@ void window_close(struct window *window)
     }
     event_reader_free(&window->reader);
     input_close(&window->input);
+    input_place_free(&window->passed.place);
+    text_free(&window->open_line);
 }
 
 /* The input ends before the first line whose key is too long. */
@@ -93,22 +106,42 @@ static void read_events(struct window *window, struct held_block *held)
     held->block.size = held->events.long_key.at;
 }
 
-void window_read(struct window *window)
+static void hold_block(struct window *window, struct block block)
 {
-    struct block block = {0};
-    window->broken = !input_read(&window->input, &block, window->diag);
-    if (window->broken || block.size == 0)
+    if (block.unfinished && window->keeps_open_line)
+        text_append(&window->open_line, block.bytes, block.size);
+    if (block.size == 0 || window->open_line.size > 0)
         return;
     struct held_block *held = NEW(struct held_block, 1);
     held->block = block;
     held->block.bytes = alloc_copy(block.bytes, block.size, 1);
     if (window->job->has_events)
         read_events(window, held);
+    if (window->input.source)
+        input_get_place(&window->input, &held->after.place);
+    held->after.offset = window->by_line ? 0 : window->input.offset;
+    held->after.clock = window->clock;
     window->at = window->event = 0;
     if (held->block.size > 0)
         window->uncut = held;
     else
         free_block(held);
+}
+
+void window_read(struct window *window)
+{
+    struct block block = {0};
+    window->broken = !input_read(&window->input, &block, window->diag);
+    if (!window->broken)
+        hold_block(window, block);
+}
+
+void window_stop(struct window *window, bool resumes)
+{
+    struct block block = {0};
+    window->input.keeps_rest = resumes;
+    input_end(&window->input, &block, window->diag);
+    hold_block(window, block);
 }
 
 uint64_t window_position(struct window *window)
@@ -192,5 +225,6 @@ void window_cut(struct window *window, uint64_t stop)
         return;
     if (window->by_line)
         line_counter_advance(&window->counter, block);
+    window->uncut->after.place.lines = window->counter.line_feeds;
     window->uncut = NULL;
 }

@@ -11,10 +11,18 @@
 
 #define WINDOW_BATCHES 32
 
+/* Where the input stands between two blocks. */
+struct boundary {
+    struct input_place place; /* but for its lines, only with a source */
+    uint64_t offset;          /* over bytes */
+    struct clock clock;
+};
+
 /* A copy of a block of the input. Its last batch owns it. */
 struct held_block {
     struct block block;
     struct line_events events;
+    struct boundary after;
 };
 
 /* What one partition gets of a batch. */
@@ -40,7 +48,14 @@ struct window {
     bool by_line; /* positions are line numbers, and not offsets */
     bool broken;  /* the input failed, with a message, and counts as ended */
 
-    uint64_t first, next; /* the numbers of the oldest batch and of the one to come */
+    bool paused; /* no more is read for now */
+    /* With events and a state file: a last line without LF is no batch, but is put here. */
+    bool keeps_open_line;
+    struct text open_line;
+
+    struct boundary passed; /* the last before the oldest batch */
+    bool at_boundary;       /* that batch begins a block */
+    uint64_t first, next;   /* the numbers of the oldest batch and of the one to come */
     struct batch batches[WINDOW_BATCHES];
     size_t most_bytes, most_events; /* in a batch */
 
@@ -51,18 +66,28 @@ struct window {
     struct clock clock;
 };
 
-/* The caller ends with window_close whether or not this succeeds. A zeroed window may be closed. */
-bool window_open(struct window *window, const struct job *job,
-                 const struct cluster_options *options, const char *path, struct diag *diag);
+/* The caller then opens the input in this form, moves `passed` to where it begins, and calls
+ * window_start. */
+void window_init(struct window *window, const struct job *job,
+                 const struct cluster_options *options, struct diag *diag);
+
+static inline enum input_form window_form(const struct window *window)
+{
+    return window->by_line ? INPUT_LINES : INPUT_BYTES;
+}
+
+void window_start(struct window *window);
 void window_close(struct window *window);
 
 static inline bool window_wants_input(const struct window *window)
 {
-    return !window->uncut && !window->input.ended && !window->broken;
+    return !window->uncut && !window->input.ended && !window->broken && !window->paused;
 }
 
 /* Reads once, if window_wants_input. */
 void window_read(struct window *window);
+/* Instead: ends the input where it is. Under --resume, half a line is left for the next run. */
+void window_stop(struct window *window, bool resumes);
 
 static inline bool window_can_cut(const struct window *window)
 {
@@ -77,7 +102,12 @@ void window_cut(struct window *window, uint64_t stop);
 /* Whether there will be no more batches. */
 static inline bool window_is_complete(const struct window *window)
 {
-    return !window->uncut && !window_wants_input(window);
+    return !window->uncut && (window->input.ended || window->broken);
+}
+
+static inline bool window_is_empty(const struct window *window)
+{
+    return !window->uncut && window->first == window->next;
 }
 
 static inline struct batch *window_batch(struct window *window, uint64_t number)

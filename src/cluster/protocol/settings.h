@@ -28,7 +28,8 @@ struct nats_options {
 
 struct cluster_options {
     struct rows_format format;
-    bool lines;               /* the primaries are line machines */
+    bool lines; /* the primaries are line machines */
+    struct service_options service;
     const char *journal_path; /* may be null */
     string_vec injections;    /* each KIND:ROLE@POSITION */
     uint64_t timeout_ms, audit_ms, partitions, max_keys;

@@ -33,6 +33,7 @@ struct local {
     struct transport transport;
     const struct job *job;
     struct diag *diag;
+    bool saves; /* the agent needs its workers after a signal */
     uint64_t hired;
     VEC(struct child) children;
     VEC(pid_t) killed; /* and not yet waited for */
@@ -74,12 +75,13 @@ static bool send_reply(void *context, const void *bytes, size_t size)
 }
 
 /* The kernel kills the worker with its agent, even while it is stopped. The terminal's signals are
- * for the agent, which would take its workers' deaths for faults. */
-static bool leave_agent(pid_t agent, int socket)
+ * for the agent, which would take its workers' deaths for faults. So is a supervisor's, if it
+ * saves. */
+static bool leave_agent(pid_t agent, int socket, bool saves)
 {
     signal(SIGINT, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
-    signal(SIGTERM, SIG_DFL);
+    signal(SIGTERM, saves ? SIG_IGN : SIG_DFL);
     prctl(PR_SET_NAME, "fusm-worker");
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != agent ||
         dup2(socket, WORKER_SOCKET) < 0)
@@ -121,7 +123,7 @@ static bool local_hire(struct transport *transport, size_t partition, size_t rol
         return cannot_start(local, errno);
     pid_t agent = getpid(), pid = fork();
     if (pid == 0) {
-        if (leave_agent(agent, ends[1]))
+        if (leave_agent(agent, ends[1], local->saves))
             serve(local->job, assignment);
         _exit(0);
     }
@@ -275,7 +277,8 @@ static void local_close(struct transport *transport)
     free(local);
 }
 
-struct transport *local_open(const struct job *job, struct diag *diag)
+struct transport *local_open(const struct job *job, const struct cluster_options *options,
+                             struct diag *diag)
 {
     /* Were this ignored, a dead worker's pid could be another process's before it is killed. */
     signal(SIGCHLD, SIG_DFL);
@@ -288,6 +291,7 @@ struct transport *local_open(const struct job *job, struct diag *diag)
                                           .wait = local_wait,
                                           .close = local_close},
                             .job = job,
+                            .saves = options->service.state_path != NULL,
                             .diag = diag};
     return &local->transport;
 }

@@ -5,7 +5,8 @@
 #include "cluster/protocol/transport.h"
 
 /* Both borrow their arguments. */
-struct transport *local_open(const struct job *job, struct diag *diag);
+struct transport *local_open(const struct job *job, const struct cluster_options *options,
+                             struct diag *diag);
 struct transport *nats_agent_open(const struct job *job, const struct cluster_program *program,
                                   const struct cluster_options *options, struct diag *diag);
 
