@@ -9,6 +9,10 @@ enum {
     SLICE = 64 * 1024
 };
 
+enum {
+    FEW_MEMBERS = 8
+};
+
 /* The arguments that both entry points end with. */
 struct feed_arguments {
     ir_value states, offset, data, size, on_match, user;
@@ -77,6 +81,21 @@ static void run_slices(struct ir *ir, const struct joint_code *code, const struc
     }
 }
 
+typedef ir_value tuple_writer(struct ir *ir, const char *name, const struct tuples *tuples,
+                              uint32_t states);
+
+/* A few states gain little from wider vectors. So where there are many passes, the code that the
+ * least instruction set has for theirs serves the others too, which saves compiling it again. */
+static ir_value tuple_function(struct ir *ir, const struct joint_pass *joint, bool many,
+                               const char *name, tuple_writer *write)
+{
+    if (!many || joint->tuples.parts[0].positions.count > FEW_MEMBERS)
+        name = arena_printf(&ir->arena, "%s.%s", ir->isa->name, name);
+    ir_value written =
+        LLVMGetNamedFunction(ir->module, arena_printf(&ir->arena, "%s.%s", ir->prefix, name));
+    return written ? written : write(ir, name, &joint->tuples, joint->pass.machine.states);
+}
+
 static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
 {
     struct joint_code code = {.plan = plan,
@@ -86,8 +105,10 @@ static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
     for (size_t i = 0; i < plan->joint.count; i++) {
         const struct joint_pass *joint = &plan->joint.items[i];
         code.passes[i].scanner = scanners_add(&scanners, &joint->pass);
-        code.passes[i].enter = tuple_code_enter(ir, &joint->tuples, joint->pass.machine.states);
-        code.passes[i].leave = tuple_code_leave(ir, &joint->tuples, joint->pass.machine.states);
+        code.passes[i].enter = tuple_function(
+            ir, joint, scanners.shared, arena_printf(&ir->arena, "enter%zu", i), tuple_code_enter);
+        code.passes[i].leave = tuple_function(
+            ir, joint, scanners.shared, arena_printf(&ir->arena, "leave%zu", i), tuple_code_leave);
     }
     scanners_free(&scanners);
     for (size_t i = 0; i < plan->sieves.count; i++) {

@@ -175,10 +175,11 @@ static unsigned parts_in_use(const struct tuples *tuples)
     return tuples->parts[1].blocks > 0 ? 2 : 1;
 }
 
-ir_value tuple_code_enter(struct ir *ir, const struct tuples *tuples, uint32_t states)
+ir_value tuple_code_enter(struct ir *ir, const char *name, const struct tuples *tuples,
+                          uint32_t states)
 {
-    ir_value function = ir_function(ir, arena_printf(&ir->arena, "%s.enter", ir->isa->name),
-                                    ir->i32, (struct ir_parameter[]){{ir->ptr, "states"}}, 1);
+    ir_value function =
+        ir_function(ir, name, ir->i32, (struct ir_parameter[]){{ir->ptr, "states"}}, 1);
     struct part_code parts[TUPLE_PARTS];
     unsigned part_count = parts_in_use(tuples);
     ir_value hash = ir_int(ir->i32, 0);
@@ -217,10 +218,11 @@ static void write_block(struct ir *ir, const struct part_code *code, struct plac
         ir_write(ir, place.entries, stored_block(ir, code, row));
 }
 
-ir_value tuple_code_leave(struct ir *ir, const struct tuples *tuples, uint32_t states)
+ir_value tuple_code_leave(struct ir *ir, const char *name, const struct tuples *tuples,
+                          uint32_t states)
 {
     ir_value function = ir_function(
-        ir, arena_printf(&ir->arena, "%s.leave", ir->isa->name), LLVMVoidTypeInContext(ir->context),
+        ir, name, LLVMVoidTypeInContext(ir->context),
         (struct ir_parameter[]){{ir->ptr, "states"}, {ir->i32, "old"}, {ir->i32, "new"}}, 3);
     for (unsigned i = 0; i < parts_in_use(tuples); i++) {
         struct part_code code = part_code_of(ir, &tuples->parts[i], states);
