@@ -11,17 +11,23 @@
 
 #include "fusm_object.h"
 
+enum {
+    LINEAR_BLOCK = 4,
+    LINEAR_NARROW_BITS = 16,
+};
+
 /* Terms that read their counters' states through one table. */
 struct linear_run {
     uint32_t terms, states;
-    uint32_t values; /* offset: by state */
+    /* Offset: by state. It is 0 for whole blocks of neighbours whose states are their values. */
+    uint32_t values;
 };
 
 /* A weighted sum of terms, which is one digit of the state of a backup's machine. Several are added
  * up at once, side by side in a 64-bit word. */
 struct linear_sum {
     uint32_t word, shift, bits;
-    uint32_t modulus;
+    uint32_t modulus, reciprocal; /* the second is 2^32 over the first, rounded up */
     uint32_t machine, stride; /* counted from `first_machine`; the digit's weight in its state */
     uint32_t backup;
     uint32_t basis; /* the field element that 1 stands for */

@@ -2,38 +2,85 @@
  * sums as fit in a word, and no sum is reduced until all terms are in. */
 #include "fusm_linear.h"
 #include "index.h"
+#include "index_rows.h"
 
-/* Adds up one word or two. Returns 0 if some counter is out of range. */
-__attribute__((always_inline)) static inline int
-add_terms(const struct linear_table *table, const struct linear_component *component,
-          const fusm_state *states, uint32_t first_word, unsigned width, uint64_t *words)
+#define ALWAYS_INLINE __attribute__((always_inline)) inline
+
+/* One word of sums or two, on their way through the terms. */
+struct adder {
+    const uint32_t *primary;
+    const uint64_t *weight;
+    uint64_t words[2];
+};
+
+static ALWAYS_INLINE void add_term(struct adder *adder, unsigned width, uint32_t value)
 {
-    const uint32_t *primary = linear_at(table, component->primaries);
-    const uint64_t *weight = linear_at(table, component->weights);
-    weight += (size_t)first_word * component->term_count;
-    const struct linear_run *run = linear_at(table, component->runs);
-    uint64_t first = 0, second = 0;
-    for (const struct linear_run *end = run + component->run_count; run < end; run++) {
-        const uint32_t *values = linear_at(table, run->values), *last = primary + run->terms;
+    adder->words[0] += value * adder->weight[0];
+    if (width == 2)
+        adder->words[1] += value * adder->weight[1];
+    adder->weight += width;
+}
+
+/* These three return 0 if some counter is out of range. */
+
+static ALWAYS_INLINE int add_neighbours(struct adder *adder, unsigned width,
+                                        const struct linear_run *run, const fusm_state *state)
+{
+    index_words lanes = {0}, largest = lanes + (run->states - 1);
+    for (const fusm_state *end = state + run->terms; state < end; state += LINEAR_BLOCK) {
+        index_words block = *(const index_words *)state;
+        lanes |= block | (largest - block);
 #pragma GCC unroll 4
-        for (; primary < last; primary++, weight += width) {
-            fusm_state state = states[*primary];
-            if (state >= run->states)
-                return 0;
-            first += values[state] * weight[0];
-            second += values[state] * weight[width - 1];
-        }
+        for (size_t i = 0; i < LINEAR_BLOCK; i++)
+            add_term(adder, width, state[i]);
     }
-    words[0] = first;
-    words[1] = width == 2 ? second : 0;
+    lanes >>= 31;
+    return !any_lane(&lanes);
+}
+
+static ALWAYS_INLINE int add_scattered(struct adder *adder, unsigned width,
+                                       const struct linear_run *run, const uint32_t *values,
+                                       const fusm_state *states)
+{
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < run->terms; i++) {
+        fusm_state state = states[adder->primary[i]];
+        if (state >= run->states)
+            return 0;
+        add_term(adder, width, values[state]);
+    }
     return 1;
 }
 
-/* Many processors divide 32 bits much faster than 64. */
+static ALWAYS_INLINE int add_terms(const struct linear_table *table,
+                                   const struct linear_component *component,
+                                   const fusm_state *states, uint32_t first_word, unsigned width,
+                                   uint64_t *words)
+{
+    struct adder adder = {
+        linear_at(table, component->primaries), linear_at(table, component->weights), {0, 0}};
+    adder.weight += (size_t)first_word * component->term_count;
+    const struct linear_run *run = linear_at(table, component->runs);
+    for (const struct linear_run *end = run + component->run_count; run < end; run++) {
+        if (run->values == 0
+                ? !add_neighbours(&adder, width, run, states + *adder.primary)
+                : !add_scattered(&adder, width, run, linear_at(table, run->values), states))
+            return 0;
+        adder.primary += run->terms;
+    }
+    words[0] = adder.words[0];
+    words[1] = adder.words[1];
+    return 1;
+}
+
+/* A narrow sum needs no division (Lemire, Kaser and Kurz). */
 static inline uint32_t reduce(const struct linear_sum *sum, uint64_t word)
 {
-    uint64_t value = word >> sum->shift & UINT64_MAX >> (64 - sum->bits);
-    return sum->bits <= 32 ? (uint32_t)value % sum->modulus : (uint32_t)(value % sum->modulus);
+    word >>= sum->shift;
+    if (sum->bits > LINEAR_NARROW_BITS)
+        return (uint32_t)((word & UINT64_MAX >> (64 - sum->bits)) % sum->modulus);
+    uint32_t fraction = ((uint32_t)word & ((UINT32_C(1) << sum->bits) - 1)) * sum->reciprocal;
+    return (uint32_t)((uint64_t)fraction * sum->modulus >> 32);
 }
 
 static int add_component(const struct linear_table *table, const struct linear_component *component,

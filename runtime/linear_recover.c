@@ -21,7 +21,8 @@ struct recovery {
     fusm_state *guess;     /* by primary; only the counters' are set */
     fusm_state *expected;  /* the backups of the guess, by machine */
     uint32_t lost_backups; /* a bit for each that has a machine out of range */
-    uint32_t lost_count, lost[RS_MAX_SYNDROMES]; /* the counters whose copies gave no guess */
+    /* The counters whose copies gave no guess, and after them those whose guess was changed. */
+    uint32_t lost_count, suspect_count, suspects[RS_MAX_SYNDROMES];
 };
 
 /* The state of more than half of the survivors among a primary and its copies, or FUSM_LOST. */
@@ -45,19 +46,41 @@ static int make_guess(struct recovery *r)
 {
     const struct fusm_machine *machines = r->m->machines;
     const fusm_state *states = r->states;
-    fusm_state *restrict guess = r->guess;
-    r->lost_count = 0;
-    for (uint32_t i = 0; i < r->counter_count; i++) {
-        uint32_t primary = r->counters[i];
-        guess[primary] = r->copies > 0 ? majority(r, primary) : states[primary];
-        if (guess[primary] < machines[primary].states)
+    fusm_state *guess = r->guess;
+    const uint32_t *counter = r->counters, *end = counter + r->counter_count;
+    for (; counter < end && r->copies > 0; counter++)
+        guess[*counter] = majority(r, *counter);
+    states = r->copies > 0 ? guess : states;
+    uint32_t lost = 0;
+    for (counter = r->counters; counter < end; counter++) {
+        fusm_state state = guess[*counter] = states[*counter];
+        if (__builtin_expect(state < machines[*counter].states, 1))
             continue;
-        if (r->lost_count == r->table->backups)
+        if (lost == r->table->backups)
             return 0;
-        r->lost[r->lost_count++] = primary;
-        guess[primary] = 0;
+        guess[r->suspects[lost++] = *counter] = 0;
     }
+    r->lost_count = r->suspect_count = lost;
     return fusm_linear_sum(r->table, guess, r->expected);
+}
+
+/* Returns 0 if there are then more than any code has backups. */
+static int add_suspect(struct recovery *r, uint32_t primary)
+{
+    for (uint32_t i = 0; i < r->suspect_count; i++)
+        if (r->suspects[i] == primary)
+            return 1;
+    if (r->suspect_count == RS_MAX_SYNDROMES)
+        return 0;
+    r->suspects[r->suspect_count++] = primary;
+    return 1;
+}
+
+/* The counters that may not be as guessed, or have a copy that is not. Returns their number. */
+static uint32_t doubtful(const struct recovery *r, const uint32_t **primaries)
+{
+    *primaries = r->copies > 0 ? r->counters : r->suspects;
+    return r->copies > 0 ? r->counter_count : r->suspect_count;
 }
 
 /* ---- Costs ---- */
@@ -97,8 +120,9 @@ static struct tally tally_backups(const struct recovery *r)
 static void tally_counters(const struct recovery *r, size_t copy, struct tally *tally)
 {
     const fusm_state *states = r->states + copy * r->m->primary_count;
-    for (uint32_t i = 0; i < r->counter_count; i++) {
-        uint32_t primary = r->counters[i];
+    const uint32_t *primaries = NULL;
+    for (uint32_t i = 0, count = doubtful(r, &primaries); i < count; i++) {
+        uint32_t primary = primaries[i];
         if (states[primary] == r->guess[primary])
             continue;
         if (states[primary] < r->m->machines[primary].states)
@@ -185,8 +209,8 @@ static int list_lost(const struct recovery *r, const struct linear_component *co
         if (r->lost_backups >> backup & 1)
             faults->points[faults->count++] = backup - 1;
     for (uint32_t i = 0; i < r->lost_count; i++) {
-        uint32_t member = nearest_member(members, component->member_count, r->lost[i]);
-        if (members[member].primary != r->lost[i])
+        uint32_t member = nearest_member(members, component->member_count, r->suspects[i]);
+        if (members[member].primary != r->suspects[i])
             continue;
         if (faults->count == backups)
             return 0;
@@ -233,7 +257,10 @@ static int decode_digit(struct recovery *r, const struct digit *digit)
     int changed = 0;
     for (unsigned k = 0; k < faults.count; k++)
         if (faults.points[k] >= first_member && faults.errors[k] != 0) {
-            correct_member(r, digit, &members[faults.points[k] - first_member], faults.errors[k]);
+            const struct linear_member *member = &members[faults.points[k] - first_member];
+            if (!add_suspect(r, member->primary))
+                return 0;
+            correct_member(r, digit, member, faults.errors[k]);
             changed = 1;
         }
     return !changed || fusm_linear_sum(r->table, r->guess, r->expected);
@@ -276,9 +303,10 @@ int fusm_linear_recover(const fusm_matcher *m, fusm_state *states)
     if (!make_guess(&r) ||
         !((r.lost_count == 0 && guess_stands(&r)) || (decode(&r) && guess_stands(&r))))
         return 0;
+    const uint32_t *primaries = NULL;
     for (size_t copy = 0; copy <= r.copies; copy++)
-        for (uint32_t i = 0; i < r.counter_count; i++)
-            states[copy * m->primary_count + r.counters[i]] = r.guess[r.counters[i]];
+        for (uint32_t i = 0, count = doubtful(&r, &primaries); i < count; i++)
+            states[copy * m->primary_count + primaries[i]] = r.guess[primaries[i]];
     for (uint32_t i = 0; i < table->machine_count; i++)
         states[table->first_machine + i] = r.expected[i];
     return 1;

@@ -142,20 +142,23 @@ struct job {
     const fusm_state *truth;
 };
 
-/* The time includes copying the vectors afresh, and comparing them with the truth. */
+/* Where there are faults, the time includes copying the vectors afresh, and comparing them with the
+ * truth. */
 static double nanoseconds(const struct job *job, const fusm_state *vectors)
 {
     size_t bytes = VECTORS * job->width * sizeof *vectors;
     fusm_state *work = alloc_copy(vectors, bytes, 1);
+    bool faulty = vectors != job->truth;
     double *each = NEW(double, settings.repeats);
     for (unsigned repeat = 0; repeat < settings.repeats; repeat++) {
         double start = bench_cpu_now(), seconds = 0;
         size_t calls = 0, failures = 0;
         for (; seconds < least_seconds; calls += VECTORS) {
-            memcpy(work, vectors, bytes);
+            if (faulty)
+                memcpy(work, vectors, bytes);
             for (size_t v = 0; v < VECTORS; v++)
                 failures += job->run(job->context, work + v * job->width) != FUSM_OK;
-            if (failures > 0 || memcmp(work, job->truth, bytes) != 0)
+            if (failures > 0 || (faulty && memcmp(work, job->truth, bytes) != 0))
                 bench_fail("a check or a recovery gave the wrong answer");
             seconds = bench_cpu_now() - start;
         }

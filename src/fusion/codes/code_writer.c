@@ -56,9 +56,9 @@ static struct linear_member put_member(struct writer *writer, const struct code_
     return record;
 }
 
-/* A term, and the offset of its values. */
+/* Terms with the same `values` and `run` make a run. */
 struct placed_term {
-    uint32_t values, term;
+    uint32_t values, run, term;
 };
 
 static int by_values(const void *left, const void *right)
@@ -69,24 +69,54 @@ static int by_values(const void *left, const void *right)
     return (a->term > b->term) - (a->term < b->term);
 }
 
-/* Returns the terms in the order of the runs. */
-static struct placed_term *put_runs(struct writer *writer, const struct code_component *component,
-                                    struct linear_component *record)
+/* How many terms from this one on need no table, because they are alike, are neighbours and have
+ * their states as their values. */
+static uint32_t count_neighbours(const struct code_component *component,
+                                 const struct placed_term *placed, uint32_t first)
 {
-    struct placed_term *placed = NEW(struct placed_term, record->term_count);
-    for (uint32_t t = 0; t < record->term_count; t++) {
+    const struct code_term *term = &component->terms.items[first];
+    for (uint32_t state = 0; state < term->counter->machine->states; state++)
+        if (counter_value(term->counter, term->factor, state) != state)
+            return 0;
+    uint32_t count = 1;
+    while (first + count < component->terms.count &&
+           placed[first + count].values == placed[first].values &&
+           term[count].counter->primary == term->counter->primary + count)
+        count++;
+    return count - count % LINEAR_BLOCK;
+}
+
+/* Returns the terms in the order of the runs. */
+static struct placed_term *place_terms(struct writer *writer,
+                                       const struct code_component *component)
+{
+    uint32_t count = (uint32_t)component->terms.count;
+    struct placed_term *placed = NEW(struct placed_term, count);
+    for (uint32_t t = 0; t < count; t++) {
         const struct code_term *term = &component->terms.items[t];
         uint32_t size = term->counter->machine->states, *values = NEW(uint32_t, size);
         for (uint32_t state = 0; state < size; state++)
             values[state] = counter_value(term->counter, term->factor, state);
-        placed[t] = (struct placed_term){PUT(writer, values, size), t};
+        placed[t] = (struct placed_term){PUT(writer, values, size), 0, t};
     }
-    qsort(placed, record->term_count, sizeof *placed, by_values);
+    for (uint32_t first = 0, length = 0; first < count; first += MAX(length, 1)) {
+        length = count_neighbours(component, placed, first);
+        for (uint32_t t = first; t < first + length; t++)
+            placed[t] = (struct placed_term){0, first, t};
+    }
+    qsort(placed, count, sizeof *placed, by_values);
+    return placed;
+}
+
+static void put_runs(struct writer *writer, const struct code_component *component,
+                     const struct placed_term *placed, struct linear_component *record)
+{
     struct linear_run *runs = NEW(struct linear_run, record->term_count);
     uint32_t *primaries = NEW(uint32_t, record->term_count);
     for (uint32_t t = 0; t < record->term_count; t++) {
         const struct counter *counter = component->terms.items[placed[t].term].counter;
-        if (t == 0 || placed[t].values != placed[t - 1].values)
+        if (t == 0 || placed[t].values != placed[t - 1].values ||
+            placed[t].run != placed[t - 1].run)
             runs[record->run_count++] =
                 (struct linear_run){0, counter->machine->states, placed[t].values};
         runs[record->run_count - 1].terms++;
@@ -94,7 +124,6 @@ static struct placed_term *put_runs(struct writer *writer, const struct code_com
     }
     record->runs = PUT(writer, runs, record->run_count);
     record->primaries = PUT(writer, primaries, record->term_count);
-    return placed;
 }
 
 /* Gives each sum as many bits of a word as it can ever need. */
@@ -113,8 +142,15 @@ static struct linear_sum *pack_sums(const struct code_component *component)
             word++;
             shift = 0;
         }
-        *record++ = (struct linear_sum){word,         shift,       bits,        sum->modulus,
-                                        sum->machine, sum->stride, sum->backup, sum->basis};
+        *record++ = (struct linear_sum){.word = word,
+                                        .shift = shift,
+                                        .bits = bits,
+                                        .modulus = sum->modulus,
+                                        .reciprocal = UINT32_MAX / sum->modulus + 1,
+                                        .machine = sum->machine,
+                                        .stride = sum->stride,
+                                        .backup = sum->backup,
+                                        .basis = sum->basis};
         shift += bits;
     }
     return sums;
@@ -150,7 +186,8 @@ static struct linear_component put_component(struct writer *writer,
                                       .term_count = (uint32_t)component->terms.count,
                                       .sum_count = (uint32_t)component->sums.count,
                                       .member_count = (uint32_t)component->members.count};
-    struct placed_term *placed = put_runs(writer, component, &record);
+    struct placed_term *placed = place_terms(writer, component);
+    put_runs(writer, component, placed, &record);
     struct linear_sum *sums = pack_sums(component);
     put_weights(writer, component, placed, sums, &record);
     record.sums = PUT(writer, sums, record.sum_count);
