@@ -134,6 +134,7 @@ int main(void)
         PAGE("docs/scanning.md"),
         PAGE("docs/events.md"),
         PAGE("docs/time.md"),
+        PAGE("docs/fusion.md"),
         PAGE("docs/service.md"),
         PAGE("docs/compact.md"),
         cmocka_unit_test(every_link_leads_to_a_file_and_a_heading),
