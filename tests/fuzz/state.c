@@ -73,11 +73,10 @@ static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t
 }
 
 /* What loads can be written again. What does not gets a message. */
-static void load_file(struct subject *subject, const uint8_t *data, size_t size)
+static void check_file(struct subject *subject, const uint8_t *data, size_t size)
 {
     struct stream *stream = &subject->stream;
     subject->diag = (struct diag){0};
-    stream_restart(stream);
     bool loaded = state_read(stream, data, size, "fuzz.state");
     REQUIRE(loaded == (subject->diag.errors == 0));
     if (!loaded)
@@ -90,6 +89,13 @@ static void load_file(struct subject *subject, const uint8_t *data, size_t size)
     REQUIRE(state_read(stream, written, written_size, "again.state"));
     REQUIRE(subject->diag.warnings == 0);
     free(written);
+}
+
+/* No key may stay: the leak checker cannot see a key table's pointers, which are not aligned. */
+static void load_file(struct subject *subject, const uint8_t *data, size_t size)
+{
+    check_file(subject, data, size);
+    stream_restart(&subject->stream);
 }
 
 static void put_little_endian(uint8_t *bytes, uint64_t value, size_t size)
