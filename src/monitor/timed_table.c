@@ -1,6 +1,6 @@
 /* A key's value is its due time and a pointer to its row. Rows that have ended are swept out after
- * every so many changes, in proportion to the table, which costs less than a timer for each. A timer
- * is never withdrawn: it is stale once no key agrees with it. */
+ * every so many changes, in proportion to the table, which costs less than a timer for each. A
+ * timer is never withdrawn: it is stale once no key agrees with it. */
 #include "monitor/timed_table.h"
 
 #include <assert.h>

@@ -1,6 +1,6 @@
 /* Keys whose rows grow, shrink and end with time. A row is any bytes, with the time when it is due.
- * One that is due for an `idle` can be found by that time. Any other has ended by then: it is passed
- * over once the floor is there, and its memory is soon freed. */
+ * One that is due for an `idle` can be found by that time. Any other has ended by then: it is
+ * passed over once the floor is there, and its memory is soon freed. */
 #ifndef FUSM_MONITOR_TIMED_TABLE_H
 #define FUSM_MONITOR_TIMED_TABLE_H
 

@@ -23,7 +23,8 @@ static inline struct key next_key(struct pipeline *pipeline, size_t place)
 {
     const struct event_range *range = &pipeline->range;
     for (; pipeline->made < MIN(range->count, place + AHEAD); pipeline->made++) {
-        const struct line_event *event = &range->events->list.items[index_at(range, pipeline->made)];
+        const struct line_event *event =
+            &range->events->list.items[index_at(range, pipeline->made)];
         pipeline->keys[pipeline->made % AHEAD] =
             key_of(pipeline->table, event->key, event->key_size);
     }
@@ -40,13 +41,15 @@ bool step_events(struct monitors *monitors, struct event_range range, bool keep,
     for (size_t place = 0; place < range.count; place++) {
         size_t index = index_at(&range, place);
         struct key key = next_key(&pipeline, place);
-        const uint8_t *bits = monitors_step(monitors, key, range.events->list.items[index].event, keep);
+        const uint8_t *bits =
+            monitors_step(monitors, key, range.events->list.items[index].event, keep);
         if (!bits)
             return false;
         for (uint32_t byte = 0; byte < (primaries + 7) / 8; byte++)
             for (unsigned left = bits[byte]; left != 0; left &= left - 1)
-                vec_push(&reports->list, (struct report){index, FUSM_NEVER, key.bytes, (uint32_t)key.size,
-                                                         8 * byte + (uint32_t)__builtin_ctz(left)});
+                vec_push(&reports->list,
+                         (struct report){index, FUSM_NEVER, key.bytes, (uint32_t)key.size,
+                                         8 * byte + (uint32_t)__builtin_ctz(left)});
     }
     return true;
 }

@@ -63,7 +63,8 @@ static bool run_block(struct event_rows *rows, const struct block *block, size_t
         while (end < events->list.count &&
                events->list.items[end].at == events->list.items[end - 1].at)
             end++;
-        sound = step(stream, (struct event_range){events, NULL, first, end - first}, &rows->reports);
+        sound =
+            step(stream, (struct event_range){events, NULL, first, end - first}, &rows->reports);
         vec_each (report, &rows->reports.list)
             print_report(&rows->printer, report, events, block, &rows->counter);
         reports_clear(&rows->reports);
@@ -144,9 +145,11 @@ static bool run_open_line(struct event_rows *rows, size_t tried, bool whole)
                         : try_line(stream, &line));
     size_t seen = 0;
     vec_each (report, &line.reports.list) {
-        while (seen < old.reports.list.count && report_compare(&old.reports.list.items[seen], report) < 0)
+        while (seen < old.reports.list.count &&
+               report_compare(&old.reports.list.items[seen], report) < 0)
             seen++;
-        if (seen == old.reports.list.count || report_compare(&old.reports.list.items[seen], report) != 0)
+        if (seen == old.reports.list.count ||
+            report_compare(&old.reports.list.items[seen], report) != 0)
             print_report(&rows->printer, report, &line.events, &line.block, &rows->counter);
     }
     if (whole) {
@@ -226,7 +229,8 @@ bool event_rows_finish(struct event_rows *rows)
                      ? timed_finish_all(&stream->timed, clock_time(&stream->clock), &rows->reports)
                      : monitors_finish_all(&stream->monitors, &rows->reports);
     if (sound)
-        print_last_reports(&rows->printer, &rows->reports, rows->counter.line_feeds, &stream->clock);
+        print_last_reports(&rows->printer, &rows->reports, rows->counter.line_feeds,
+                           &stream->clock);
     reports_clear(&rows->reports);
     return sound;
 }

@@ -17,8 +17,8 @@ struct event_rows {
     struct reports reports;
 };
 
-/* With `explain`, each line gives a row about itself, and the monitors get none. A zeroed one may be
- * freed. */
+/* With `explain`, each line gives a row about itself, and the monitors get none. A zeroed one may
+ * be freed. */
 void event_rows_init(struct event_rows *rows, struct stream *stream, struct rows *output,
                      bool explain);
 void event_rows_free(struct event_rows *rows);

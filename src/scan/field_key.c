@@ -21,7 +21,8 @@ void field_key_take(fusm_value *key, size_t count, struct text *value)
     const char *at = key->bytes, *end = at + key->size;
     value->size = 0;
     for (bool ended = false; !ended;) {
-        const char *zero = count > 1 && end - at > 1 ? memchr(at, '\0', (size_t)(end - at - 1)) : NULL;
+        const char *zero =
+            count > 1 && end - at > 1 ? memchr(at, '\0', (size_t)(end - at - 1)) : NULL;
         ended = !zero || zero[1] == '\0';
         text_append(value, at, (size_t)((zero ? zero : end) - at) + !ended);
         at = zero ? zero + 2 : end;

@@ -1,7 +1,7 @@
 /* A key that is made of fields, as the key tables and state files hold it. In a timed spec, the
  * number of the spec's key comes first, in a byte. One field is then just its value. Several have
- * two zeros between them and a one after each zero of their own, so that no two lists of values give
- * the same key, and keys sort as their values do. */
+ * two zeros between them and a one after each zero of their own, so that no two lists of values
+ * give the same key, and keys sort as their values do. */
 #ifndef FUSM_SCAN_FIELD_KEY_H
 #define FUSM_SCAN_FIELD_KEY_H
 

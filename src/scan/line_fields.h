@@ -1,5 +1,5 @@
-/* One line at a time, by a schema: which event it is, its fields and its time. A field is looked for
- * only when it is asked for. */
+/* One line at a time, by a schema: which event it is, its fields and its time. A field is looked
+ * for only when it is asked for. */
 #ifndef FUSM_SCAN_LINE_FIELDS_H
 #define FUSM_SCAN_LINE_FIELDS_H
 
@@ -31,8 +31,8 @@ void line_fields_init(struct line_fields *fields, const fusm_matcher *matcher,
                       const struct schema *schema);
 void line_fields_free(struct line_fields *fields);
 
-/* Begins a line, without its terminator, and returns its event or FUSM_NO_EVENT. `first` is the first
- * event whose regex matches it. */
+/* Begins a line, without its terminator, and returns its event or FUSM_NO_EVENT. `first` is the
+ * first event whose regex matches it. */
 size_t line_fields_begin(struct line_fields *fields, const char *text, size_t size, size_t first,
                          struct arena *arena);
 

@@ -1,4 +1,4 @@
-/* Whoever writes to a log chooses its text, so what could upset a terminal is shown as an escape. */
+/* Whoever writes to a log chooses its text, so what could upset a terminal is escaped. */
 #include "scan/omissions.h"
 
 #include <inttypes.h>

@@ -1,10 +1,11 @@
 /* The life of a stream. */
 #include "scan/stream.h"
 
-void stream_init(struct stream *stream, struct guard *guard, const struct schema *schema, size_t max_keys)
+void stream_init(struct stream *stream, struct guard *guard, const struct schema *schema,
+                 size_t max_keys)
 {
-    *stream =
-        (struct stream){.guard = guard, .schema = schema, .states = NEW(fusm_state, fusm_machines(guard->matcher))};
+    *stream = (struct stream){
+        .guard = guard, .schema = schema, .states = NEW(fusm_state, fusm_machines(guard->matcher))};
     if (schema_is_timed(schema))
         timed_monitors_init(&stream->timed, guard, max_keys);
     else if (stream_has_events(stream))

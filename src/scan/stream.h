@@ -23,7 +23,8 @@ struct stream {
 };
 
 /* A stream at its start. */
-void stream_init(struct stream *stream, struct guard *guard, const struct schema *schema, size_t max_keys);
+void stream_init(struct stream *stream, struct guard *guard, const struct schema *schema,
+                 size_t max_keys);
 void stream_restart(struct stream *stream);
 void stream_free(struct stream *stream);
 

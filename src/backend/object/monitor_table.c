@@ -20,18 +20,17 @@ static struct fusm_monitor describe(const struct spec *spec, size_t index)
 {
     const struct primary *primary = &spec->primaries.items[index];
     const struct schema_monitor *clauses = &spec->schema->monitors[index];
-    struct fusm_monitor monitor = {
-        .within = clauses->within,
-        .throttle = clauses->throttle,
-        .idle = clauses->idle,
-        .key = clauses->key,
-        .flags = clauses->tracks_starts ? FUSM_TRACKS_STARTS : 0,
-        .states = primary->machine.states,
-        .classes = primary->machine.classes,
-        .later_start = primary->later_start,
-        .most = {clauses->tracks_starts ? primary->machine.states : 0, clauses->count,
-                 clauses->distinct},
-        .distinct_field = clauses->distinct_field};
+    struct fusm_monitor monitor = {.within = clauses->within,
+                                   .throttle = clauses->throttle,
+                                   .idle = clauses->idle,
+                                   .key = clauses->key,
+                                   .flags = clauses->tracks_starts ? FUSM_TRACKS_STARTS : 0,
+                                   .states = primary->machine.states,
+                                   .classes = primary->machine.classes,
+                                   .later_start = primary->later_start,
+                                   .most = {clauses->tracks_starts ? primary->machine.states : 0,
+                                            clauses->count, clauses->distinct},
+                                   .distinct_field = clauses->distinct_field};
     monitor.words = fusm_column_words(&monitor);
     return monitor;
 }
@@ -48,7 +47,8 @@ static uint32_t place_list(struct fusm_monitor *monitor, enum fusm_list list, ui
 static struct fusm_monitor_table *lay_out(const struct spec *spec, const struct fusion *fusion)
 {
     size_t count = spec->primaries.count;
-    struct fusm_monitor_table *table = alloc_zeroed(sizeof *table + count * sizeof *table->monitors, 1);
+    struct fusm_monitor_table *table =
+        alloc_zeroed(sizeof *table + count * sizeof *table->monitors, 1);
     uint32_t entries = 0;
     table->expire = spec->schema->expire;
     table->keys = (uint32_t)spec->schema->key_count;
@@ -63,21 +63,21 @@ static struct fusm_monitor_table *lay_out(const struct spec *spec, const struct 
         for (enum fusm_list list = 0; list < FUSM_LISTS; list++)
             entries = place_list(monitor, list, entries);
     }
-    table->row_size = (uint32_t)(count * sizeof(struct fusm_monitor_state) +
-                                 entries * sizeof(struct fusm_entry));
+    table->row_size =
+        (uint32_t)(count * sizeof(struct fusm_monitor_state) + entries * sizeof(struct fusm_entry));
     return table;
 }
 
 struct backend_columns backend_columns(const struct spec *spec, const struct fusion *fusion)
 {
     struct fusm_monitor_table *table = lay_out(spec, fusion);
-    struct backend_columns columns = {
-        .words = (size_t)table->monitor_words * (table->copies + 1) +
-                 (size_t)table->stripes * table->parities,
-        .workers = spec->primaries.count * (table->copies + 1) + table->parities,
-        .monitor_words = table->monitor_words,
-        .parity_words = table->stripes,
-        .scratch = fusm_step_scratch(table)};
+    struct backend_columns columns = {.words = (size_t)table->monitor_words * (table->copies + 1) +
+                                               (size_t)table->stripes * table->parities,
+                                      .workers = spec->primaries.count * (table->copies + 1) +
+                                                 table->parities,
+                                      .monitor_words = table->monitor_words,
+                                      .parity_words = table->stripes,
+                                      .scratch = fusm_step_scratch(table)};
     free(table);
     return columns;
 }
@@ -111,7 +111,8 @@ static void put_machine(const struct spec *spec, size_t index, struct fusm_monit
     monitor->class_of = (uint32_t)out->size;
     for (unsigned event = 0; event < spec->events.count; event++)
         put_word(out, (uint32_t)machine->class_of[event] << FUSM_CLASS_SHIFT |
-                          (byteset_has(&spec->schema->monitors[index].sees, event) ? FUSM_CLASS_SEEN : 0));
+                          (byteset_has(&spec->schema->monitors[index].sees, event) ? FUSM_CLASS_SEEN
+                                                                                   : 0));
     monitor->final = (uint32_t)out->size;
     uint32_t dead = UINT32_MAX;
     for (uint32_t state = 0; state < machine->states; state++) {
