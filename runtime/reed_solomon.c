@@ -61,8 +61,9 @@ static void find_locator(const struct rs_code *code, struct rs_terms *locator,
     struct rs_terms earlier, before;
     unsigned terms = syndromes->count + 1;
     locator->count = 0;
-    for (unsigned j = 0; j < terms; j++)
-        locator->of[j] = earlier.of[j] = j == 0;
+    locator->of[0] = earlier.of[0] = 1;
+    for (unsigned j = 1; j < terms; j++)
+        locator->of[j] = earlier.of[j] = 0;
     uint32_t earlier_miss = 1;
     for (unsigned n = 0, gap = 1; n < syndromes->count; n++, gap++) {
         uint32_t miss = 0;

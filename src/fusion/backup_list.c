@@ -78,11 +78,23 @@ static void list_copies(struct listing *listing)
     free(groups);
 }
 
+/* Whether a backup's name must say its group. A code's need not if it has its worker to itself:
+ * that worker is then F2, say, as it would be with several searched groups. */
+static bool needs_group(const struct fusion *fusion, uint32_t group, unsigned number)
+{
+    if (!fusion->groups.items[group].code)
+        return fusion->groups.count > 1;
+    bool shared = false;
+    for (uint32_t g = 0; g < group; g++)
+        shared |= fusion->groups.items[g].backup_count >= number;
+    return shared;
+}
+
 /* F1, F2, ...; F1_g2 in the second of several groups; F1_part2 for a part. */
 static const char *fused_name(struct fusion *fusion, uint32_t group, unsigned number, unsigned part)
 {
     const char *name = arena_printf(&fusion->arena, "F%u", number);
-    if (fusion->groups.count > 1)
+    if (needs_group(fusion, group, number))
         name = arena_printf(&fusion->arena, "%s_g%u", name, group + 1);
     return part ? arena_printf(&fusion->arena, "%s_part%u", name, part) : name;
 }

@@ -27,8 +27,8 @@ struct fusion_options {
     /* The paper's delta-s and delta-e: how many fewer states and events than the product each
      * backup should have. */
     uint32_t delta_states, delta_events;
-    bool incremental; /* use incFusion even where it does not pay */
     enum fusion_method method;
+    bool incremental; /* use incFusion even where it does not pay */
     bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
     unsigned decompose;    /* split each fused backup into parts with this many fewer events */
     uint32_t group_states; /* the most states in a group's product */

@@ -37,7 +37,7 @@ static void add_terms(struct linear_code *code, const struct counter *counter)
         const struct counter_factor *factor = &counter->factors[i];
         struct code_component *component = component_for(code, factor->prime);
         uint32_t unit = 1;
-        if (i > 0 && factor[-1].prime == factor->prime)
+        if (component->terms.items && vec_last(&component->terms).counter == counter)
             unit = vec_last(&component->terms).unit * factor->prime;
         else
             vec_push(&component->members,
@@ -93,10 +93,8 @@ static void deal_sum(struct linear_code *code, struct code_sum *sum, size_t firs
     code->machines.items[at].states *= sum->modulus;
 }
 
-static void make_backups(struct linear_code *code, uint32_t most_states)
+static void deal_sums(struct linear_code *code, uint32_t most_states)
 {
-    vec_each (component, &code->components)
-        code_weights_find(component, code->backups, &code->arena);
     code->machines.count = 0;
     for (uint32_t backup = 0; backup < code->backups; backup++) {
         size_t first = code->machines.count;
@@ -107,6 +105,23 @@ static void make_backups(struct linear_code *code, uint32_t most_states)
         if (code->machines.count == first + 1)
             vec_last(&code->machines).part = 0;
     }
+}
+
+/* Parts that are filled to the brim have needlessly large tables, so the limit is lowered as far as
+ * that costs no machine and no bit. */
+static void make_backups(struct linear_code *code, uint32_t most_states)
+{
+    vec_each (component, &code->components)
+        code_weights_find(component, code->backups, &code->arena);
+    deal_sums(code, most_states);
+    size_t machines = code->machines.count;
+    uint64_t bits = linear_code_bits(code);
+    for (uint32_t limit = most_states / 2; limit > 0 && machines > code->backups; limit /= 2) {
+        deal_sums(code, limit);
+        if (code->machines.count <= machines && linear_code_bits(code) <= bits)
+            most_states = limit;
+    }
+    deal_sums(code, most_states);
 }
 
 static uint32_t largest_machine(const struct linear_code *code)
