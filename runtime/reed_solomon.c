@@ -68,6 +68,7 @@ static void find_locator(const struct rs_code *code, struct rs_terms *locator,
     for (unsigned n = 0, gap = 1; n < syndromes->count; n++, gap++) {
         uint32_t miss = 0;
         for (unsigned j = 0; j <= locator->count; j++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the count is at most n */
             miss = add(code, miss, multiply(code, locator->of[j], syndromes->of[n - j]));
         if (miss == 0)
             continue;
