@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 jobs=$(nproc)
 
 build_packages=(gcc g++ libc6-dev cmake ninja-build pkgconf flex bison llvm-19-dev
-    libjansson-dev libnats-dev libunistring-dev libxxhash-dev)
+    libjansson-dev liblz4-dev libnats-dev libunistring-dev libxxhash-dev)
 test_packages=(libcmocka-dev libhyperscan-dev libpcre2-dev nats-server openssl graphviz jq dict-gcide
     logcheck-database make git file dpkg-dev groff-base clang-19 lld-19 libclang-rt-19-dev qemu-user
     gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-none-eabi)

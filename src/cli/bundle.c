@@ -64,6 +64,21 @@ bool job_build_compile(struct job_build *build, struct cluster_program *program,
     return true;
 }
 
+uint64_t job_build_hash_rows(const struct job_build *build, struct rows_format format)
+{
+    const struct compilation *compilation = &build->compilation;
+    struct text all = {0};
+    text_printf(&all, "%d %d %d %zu", format.json, format.count, compilation->source.options.lines,
+                compilation->spec.primaries.count);
+    vec_each (file, &compilation->spec.files)
+        wire_put_string(&all, file->bytes, file->size);
+    vec_each (regex, &compilation->source.source.regexes)
+        wire_put_string(&all, *regex, strlen(*regex));
+    uint64_t hash = hash_bytes(all.bytes, all.size);
+    text_free(&all);
+    return hash;
+}
+
 /* ---- Writing ---- */
 
 __attribute__((format(printf, 2, 3))) static void put_word(struct text *bundle, const char *format,

@@ -20,6 +20,9 @@ void job_build_free(struct job_build *build);
 /* Compiles, and fills in the program's matcher and fingerprint. */
 bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag);
 
+/* Equal for runs that make the same rows from one input, wherever their files are. */
+uint64_t job_build_hash_rows(const struct job_build *build, struct rows_format format);
+
 /* Appends the options that a compilation was given, and the files that it read. */
 void bundle_write(const struct compilation *compilation, struct text *bundle);
 /* A cluster_compiler whose context is a `struct job_build`. It reads nothing from disk. */

@@ -8,6 +8,7 @@
 
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define FIELD(name) offsetof(struct cluster_options, name)
 
@@ -34,6 +35,15 @@ static const struct cli_option run_table[] = {
     {0},
 };
 
+static const struct cli_option job_table[] = {
+    {"standby", 0, OPTION_FLAG, FIELD(standby), NULL,
+     "wait for the job's agent to die, and take over its workers", 0, 0},
+    {"from", 0, OPTION_TEXT, FIELD(from), "STREAM", "read the input from a JetStream stream", 0, 0},
+    {"to", 0, OPTION_TEXT, FIELD(to), "SUBJECT", "publish each row to JetStream, exactly once", 0,
+     0},
+    {0},
+};
+
 static int run_run(int argc, char **argv, struct diag *diag);
 
 const struct command command_run = {
@@ -57,11 +67,36 @@ static bool check_flags(const struct cluster_options *options, const string_vec 
                           paths->items[1]);
     if (options->journal_path && strcmp(options->journal_path, "-") == 0)
         return diag_error(diag, "the rows take standard output; give --journal a file");
+    if (options->from && paths->count > 0)
+        return diag_error(diag, "--from is the input; remove '%s'", paths->items[0]);
+    if (options->to && options->service.output_path)
+        return diag_error(diag, "give --to or --output for the rows, and not both");
+    if (!nats->url && (options->standby || options->from || options->to))
+        return diag_error(diag, "--standby, --from and --to need --nats URL");
     if (nats->url)
         return nats->job || diag_error(diag, "--nats needs --job NAME");
     bool stray = nats->job || nats->credentials || nats->authorities || nats->certificate ||
                  nats->key || options->replicas;
     return !stray || diag_error(diag, "--job, --replicas and the --nats-* options need --nats URL");
+}
+
+/* Any job on NATS may get a standby. A file that claims to be empty may be one of the kernel's. */
+static bool check_input(struct cluster_options *options, string_vec *paths, struct diag *diag)
+{
+    struct service_options *service = &options->service;
+    struct stat status;
+    service->resume |= options->from && service->state_path;
+    if (!service_flags_check(service, options->format, options->from ? NULL : paths, diag))
+        return false;
+    const char *path = options->from ? NULL : paths->items[0];
+    options->marks = !path || service->resume ||
+                     (service_can_mark(path) &&
+                      (service->follow || options->standby ||
+                       (options->nats.url && stat(path, &status) == 0 && status.st_size > 0)));
+    return options->marks || !options->standby ||
+           diag_error(
+               diag,
+               "a standby must read its agent's input again, so it needs a regular file or --from");
 }
 
 static bool check_journal(const struct cluster_options *options, const string_vec *paths,
@@ -105,12 +140,14 @@ static int compile_and_run(struct job_build *build, struct cluster_options *opti
         !service_flags_fit(&options->service, options->lines, paths, &build->compilation, diag) ||
         !check_journal(options, paths, &build->compilation, diag))
         return EXIT_BAD_INPUT;
+    options->rows_hash = job_build_hash_rows(build, options->format);
     struct text bundle = {0};
     if (options->nats.url)
         bundle_write(&build->compilation, &bundle);
     program.bundle = bundle.bytes;
     program.bundle_size = bundle.size;
-    enum scan_result result = cluster_run(&program, options, paths->items[0], diag);
+    enum scan_result result =
+        cluster_run(&program, options, paths->count > 0 ? paths->items[0] : NULL, diag);
     text_free(&bundle);
     return scanning_exit_status(result);
 }
@@ -125,6 +162,7 @@ static int run_run(int argc, char **argv, struct diag *diag)
         {"Running", run_table, &options},
         {"Going on", service_flag_table, &options.service},
         {"Across hosts", nats_flag_table, &options.nats},
+        {"With --nats", job_table, &options},
         {"Protection", fusion_flag_table, &build.compilation.protection},
         {0},
     };
@@ -132,8 +170,7 @@ static int run_run(int argc, char **argv, struct diag *diag)
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_run, groups, argc, argv, &paths, &status, diag) &&
         source_take_operands(&build.compilation.source, &paths, diag) &&
-        check_flags(&options, &paths, diag) &&
-        service_flags_check(&options.service, options.format, &paths, diag))
+        check_flags(&options, &paths, diag) && check_input(&options, &paths, diag))
         status = compile_and_run(&build, &options, &paths, diag);
     vec_free(&paths);
     vec_free(&options.injections);

@@ -44,7 +44,7 @@ static bool check_resumed(const string_vec *inputs, struct diag *diag)
 bool service_flags_check(struct service_options *options, struct rows_format format,
                          string_vec *inputs, struct diag *diag)
 {
-    if (inputs->count == 0)
+    if (inputs && inputs->count == 0)
         vec_push(inputs, "-");
     options->resume |= options->follow && options->state_path;
     if (options->output_path && strcmp(options->output_path, "-") == 0)
@@ -54,6 +54,8 @@ bool service_flags_check(struct service_options *options, struct rows_format for
     if (options->follow && (options->finish || format.count))
         return diag_error(diag, "--%s waits for the input's end, and under --follow there is none",
                           options->finish ? "finish" : "count");
+    if (!inputs)
+        return true;
     if (options->follow && inputs->count > 1)
         return diag_error(diag, "--follow takes one file, and '%s' is a second; give each a run",
                           inputs->items[1]);

@@ -8,8 +8,8 @@
 /* Its target is a `struct service_options`. */
 extern const struct cli_option service_flag_table[];
 
-/* Sets what other flags imply, adds "-" if there is no input, and checks them against the inputs.
- */
+/* Sets what other flags imply, adds "-" if there is no input, and checks them against the inputs,
+ * which are null if they are no files. */
 bool service_flags_check(struct service_options *options, struct rows_format format,
                          string_vec *inputs, struct diag *diag);
 /* Once the spec is known. `lines` is false for one with events. */

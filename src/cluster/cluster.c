@@ -9,12 +9,15 @@
 struct launch {
     const struct cluster_program *program;
     const struct cluster_options *options;
+    struct job job;
+    bool needless; /* a standby's job has ended without it */
 };
 
 static struct transport *open_transport(void *context, const struct job *job, struct diag *diag)
 {
-    const struct launch *launch = context;
-    return launch->options->nats.url ? nats_agent_open(job, launch->program, launch->options, diag)
+    struct launch *launch = context;
+    return launch->options->nats.url ? nats_agent_open(&launch->job, launch->program,
+                                                       launch->options, &launch->needless, diag)
                                      : local_open(job, launch->options, diag);
 }
 
@@ -40,14 +43,14 @@ enum scan_result cluster_run(const struct cluster_program *program,
 {
     if (!check_size(program->matcher, options, diag))
         return SCAN_FAILED;
-    struct job job;
-    job_init(&job, program->matcher,
+    struct launch launch = {.program = program, .options = options};
+    job_init(&launch.job, program->matcher,
              (struct job_terms){.run = job_new_id(),
                                 .partitions = options->partitions,
                                 .timeout_ms = options->timeout_ms,
                                 .max_keys = options->max_keys});
-    enum scan_result result = agent_run(&job, options, path, STDOUT_FILENO, open_transport,
-                                        &(struct launch){program, options}, diag);
-    job_free(&job);
-    return result;
+    enum scan_result result =
+        agent_run(&launch.job, options, path, STDOUT_FILENO, open_transport, &launch, diag);
+    job_free(&launch.job);
+    return launch.needless ? SCAN_MATCHED : result;
 }

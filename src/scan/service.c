@@ -76,6 +76,17 @@ struct input_place *service_begin_log(struct bookmark *bookmark, const char *pat
     return place;
 }
 
+void service_move_unfinished(struct bookmark *bookmark, const char *path)
+{
+    vec_each (input, &bookmark->inputs)
+        if (strcmp(input->name.bytes, bookmark->unfinished.bytes) == 0) {
+            text_free(&input->name);
+            input->name = name_log(path);
+        }
+    text_free(&bookmark->unfinished);
+    bookmark->unfinished = name_log(path);
+}
+
 bool service_is_unfinished(const struct bookmark *bookmark, const char *path)
 {
     struct text name = name_log(path);

@@ -26,6 +26,8 @@ bool service_can_mark(const char *path);
 struct input_place *service_begin_log(struct bookmark *bookmark, const char *path);
 /* The same for any input, by its exact name. It ends the counts of another. */
 struct input_place *service_begin_input(struct bookmark *bookmark, const char *name);
+/* Gives the unfinished input that path, which it has on another host. */
+void service_move_unfinished(struct bookmark *bookmark, const char *path);
 /* Whether the bookmark's unfinished input is that log. */
 bool service_is_unfinished(const struct bookmark *bookmark, const char *path);
 

@@ -169,6 +169,8 @@ static bool take_bookmark(struct state_file *file, struct text *bytes, size_t pr
 
 bool state_file_load(struct state_file *file, struct stream *stream)
 {
+    if (file->access == STATE_LEASED)
+        stat(file->path, &file->loaded);
     if (!state_file_exists(file))
         return true;
     struct text bytes = {0};
@@ -229,7 +231,7 @@ static bool commit_next(struct state_file *file)
     file->lock = next_lock;
     if (saved)
         fstat(next_lock, &file->loaded);
-    if (!saved || file->access != STATE_EXCLUSIVE)
+    if (!saved || file->access == STATE_SHARED)
         unlock(file);
     return saved;
 }

@@ -51,7 +51,7 @@ bool state_file_load(struct state_file *file, struct stream *stream);
 bool state_file_save(struct state_file *file, struct stream *stream, struct sink *rows);
 
 /* The same in two steps, between which the caller goes on and may change anything: a forked process
- * writes the file. The caller has only one thread. */
+ * writes the file. It calls only `sync` of the sink, which must need no other thread. */
 bool state_file_begin_save(struct state_file *file, struct stream *stream, struct sink *rows);
 /* Ends the save if that process is done, which zeroes `saver`. It does not wait. */
 bool state_file_poll_save(struct state_file *file);

@@ -3,6 +3,7 @@
 #include "cluster/chaos.h"
 #include "cluster/servers.h"
 #include "cluster/transport/nats_job.h"
+#include "cluster/transport/nats_post.h"
 
 #include <signal.h>
 
@@ -73,19 +74,12 @@ static void chaos_over_bytes(void **state)
                               .corruptions = 2});
 }
 
-static uint64_t count_messages(struct link *link, const char *stream)
+static void put_junk(struct link *link, const char *topic, const char *key)
 {
-    jsStreamInfo *info = NULL;
-    assert_int_equal(link_describe(link, stream, false, &info), LINK_OK);
-    uint64_t count = info->State.Msgs;
-    jsStreamInfo_Destroy(info);
-    return count;
-}
-
-static void put_junk(struct link *link, const char *stream, const char *key)
-{
-    struct cursor junk = {.at = "fusm\1 and then nothing that makes sense", .left = 32};
-    assert_int_equal(link_put(link, stream, key, junk, ANY_SEQUENCE, NULL), LINK_OK);
+    post_send(link, topic, key,
+              (struct cursor){.at = "fusm\1 and then nothing that makes sense", .left = 32});
+    post_send(link, topic, key,
+              (struct cursor){.at = "z\377\377\377 is no block of LZ4", .left = 20});
 }
 
 static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
@@ -104,11 +98,9 @@ static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
 
     struct link link;
     open_link(&link, &server);
-    for (uint64_t start = job_now_ms(); count_messages(&link, "orders1") > 0; pause_ms(10))
-        assert_true(job_now_ms() - start < PATIENCE_MS);
-    put_junk(&link, "orders1", "order");
-    put_junk(&link, STREAM_REPLIES, KEY_REPLY);
-    put_junk(&link, STREAM_REPLIES, KEY_NOTICE);
+    put_junk(&link, TOPIC_ORDERS, "1");
+    put_junk(&link, TOPIC_REPLIES, KEY_REPLY);
+    put_junk(&link, TOPIC_REPLIES, KEY_NOTICE);
     await_text("workers.err", "refused a message");
 
     kill(workers[0], SIGTERM);
@@ -118,12 +110,12 @@ static void a_job_waits_for_workers_refuses_junk_and_cleans_up(void **state)
     assert_int_equal(event_number(agent_await(&agent, "waiting"), "vacant"), 1);
     workers[0] = worker_start(flags.text);
     agent_expect_rows(&agent, "-e u1 --lines large.log");
-    assert_int_equal(event_number(agent_await(&agent, "finished"), "refused"), 2);
+    assert_int_equal(event_number(agent_await(&agent, "finished"), "refused"), 4);
     for (size_t i = 0; i < COUNT_OF(workers); i++)
         assert_int_equal(await_process(workers[i]), 0);
-    const char *const streams[] = {STREAM_LEASES, STREAM_JOB, STREAM_REPLIES, "orders1"};
+    const char *const streams[] = {STREAM_LEASES, STREAM_JOB};
     for (size_t i = 0; i < COUNT_OF(streams); i++)
-        assert_int_equal(link_delete(&link, streams[i]), LINK_ABSENT);
+        assert_int_equal(store_delete(&link, streams[i]), LINK_ABSENT);
     link_close(&link);
     agent_free(&agent);
 }
@@ -243,8 +235,12 @@ static void bad_settings_are_refused(void **state)
     expect_refusal("worker --nats-cert keyed.fusm", flags.text, "go together");
     expect_refusal("worker --job 'a.*' --nats", server.url, "--job takes");
     expect_refusal("run -e a --nats", server.url, "needs --job");
-    server_kill(&server);
-    expect_refusal("worker", flags.text, "cannot connect to NATS");
+    expect_refusal("run -e a --standby", flags.text, "needs a regular file or --from");
+    expect_refusal("run -e a --from NONE", flags.text, "NATS has no stream NONE");
+    expect_refusal("run -e a --to nowhere", flags.text, "no stream on NATS holds the subject");
+    expect_refusal("run -e a --to 'a.>'", flags.text, "without wildcards");
+    expect_refusal("run -e a --from A small.log", flags.text, "--from is the input");
+    expect_refusal("run -e a", "--standby small.log", "need --nats URL");
 }
 
 int main(void)

@@ -11,7 +11,7 @@
 #define SERVICE "--state state --output rows app.log"
 
 enum {
-    LIVES = 5,
+    LIVES = 4,
     MOST_PIECE = 9000,
 };
 
@@ -74,7 +74,7 @@ static void kill_a_child(pid_t pid, struct random *random)
         fclose(file);
 }
 
-static void write_until(struct log_writer *writer, size_t end, unsigned most_pause_ms)
+void write_until(struct log_writer *writer, size_t end, unsigned most_pause_ms)
 {
     while (writer->written < MIN(end, writer->text.size)) {
         writer_append(writer, MOST_PIECE);

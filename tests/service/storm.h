@@ -12,6 +12,9 @@ size_t scratch_size(const char *name);
 /* Waits until a scratch file has so many bytes. */
 void await_size(const char *name, size_t size);
 
+/* Writes and rotates the log until it has had `end` bytes, with pauses. */
+void write_until(struct log_writer *writer, size_t end, unsigned most_pause_ms);
+
 /* With SIGKILL, or with SIGTERM and perhaps SIGKILL while it saves. Waits for its end. */
 void end_somehow(pid_t pid, struct random *random);
 

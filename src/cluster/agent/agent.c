@@ -117,6 +117,8 @@ static bool print_settled(struct agent *agent)
     while (window->first < settled) {
         printer_take(&agent->printer, window_batch(window, window->first));
         window_pop(window);
+        if (!checkpoints_note_batch(&agent->checkpoints))
+            return false;
     }
     progress_update(&agent->progress, window->input.bytes_read >> 20,
                     window->input.file_size >> 20);
@@ -164,8 +166,19 @@ static bool for_each_coordinator(struct agent *agent, bool (*act)(struct coordin
     return true;
 }
 
+/* They were for a run before this one. */
+static void skip_past_injections(struct agent *agent)
+{
+    const struct window *window = &agent->run.window;
+    uint64_t start = window->by_line ? window->passed.place.lines : window->passed.offset;
+    while (agent->injected < agent->injections.count &&
+           agent->injections.items[agent->injected].position < start)
+        agent->injected++;
+}
+
 static bool work(struct agent *agent)
 {
+    skip_past_injections(agent);
     agent->turn_ms = job_now_ms();
     while (for_each_coordinator(agent, coordinator_judge) && print_settled(agent) &&
            checkpoints_take_turn(&agent->checkpoints) &&
@@ -251,6 +264,8 @@ static bool start_and_work(struct agent *agent)
     agent->printer.rows.progress = &agent->progress;
 
     bool complete = opened && work(agent) && finish(agent);
+    run->transport->may_hand_over =
+        agent->checkpoints.records && !run->defeated && (!complete || run->stopped);
     run->transport->close(run->transport);
     if (opened)
         sum_up(agent, complete);
@@ -272,7 +287,7 @@ enum scan_result agent_run(const struct job *job, const struct cluster_options *
     bool complete = false;
     if (injections_parse(&agent.injections, &options->injections, job, diag) &&
         checkpoints_prepare(&agent.checkpoints) &&
-        journal_open(&run->journal, options->journal_path, job, &agent.printer.rows, diag)) {
+        journal_open(&run->journal, options, job, &agent.printer.rows, diag)) {
         interrupt_catch();
         run->transport = open(context, job, diag);
         complete = run->transport && start_and_work(&agent);

@@ -1,5 +1,8 @@
 /* What lets a job outlive its agent, and the input and output that go with it.
  *
+ * A *record* lets a standby go on with the living workers. It holds no states, since the workers
+ * can undo all batches since the last one, and so it is made ten times a second.
+ *
  * The state file lets a new run go on when the workers are dead too. They show their keys for it
  * while they work, and a forked process writes it.
  *
@@ -16,7 +19,6 @@ struct checkpoints {
     struct printer *printer;
     const char *path; /* of the input */
 
-    bool marks; /* the input can be read again from a mark */
     bool ready; /* every partition has its states */
     struct state_file file;
     struct bookmark own, *bookmark; /* the file's under --resume, and otherwise its own */
@@ -25,6 +27,11 @@ struct checkpoints {
     struct pace pace;
     uint64_t began_ms, collected_ms; /* the last checkpoint's start, and how long its keys took */
     uint64_t saved_batch;            /* the file is from before this one */
+
+    bool records;
+    struct text record; /* a moment that the workers have yet to confirm, or empty */
+    uint64_t record_batch, record_floor, record_recovered; /* of the last moment */
+    uint64_t record_due_ms;
 };
 
 /* ---- checkpoints_start.c ---- */
@@ -38,6 +45,8 @@ void checkpoints_close(struct checkpoints *checkpoints);
 
 /* ---- checkpoints.c ---- */
 
+/* After each batch that is printed. */
+bool checkpoints_note_batch(struct checkpoints *checkpoints);
 /* In each turn of the agent's loop. */
 bool checkpoints_take_turn(struct checkpoints *checkpoints);
 /* Saves the snapshot, and waits for that. The window is empty. */

@@ -111,10 +111,11 @@ static void copy_row(struct column_audit *columns, const char *key, size_t size,
     timed_set(columns->copy, key_of(&columns->copy->keys, key, size), row, columns->guard.diag);
 }
 
-void column_audit_begin_rows(const struct column_audit *columns, struct text *order)
+void column_audit_begin_rows(const struct column_audit *columns, bool stepped, struct text *order)
 {
     order->size = 0;
     wire_put_number(order, columns->floor);
+    wire_put_number(order, stepped ? columns->batch + 1 : 0);
 }
 
 void column_audit_put_row(struct text *order, const char *key, size_t size, struct timed_row row)
@@ -155,8 +156,8 @@ void column_audit_fetch(struct column_audit *columns, struct event_range range, 
 static void list_rows(struct column_audit *columns, struct text *order)
 {
     const struct timed_table *table = &columns->timed.table;
-    columns->floor = MAX(columns->floor, table->floor);
-    column_audit_begin_rows(columns, order);
+    columns->floor = MAX(columns->floor, MIN(table->floor, columns->most_floor));
+    column_audit_begin_rows(columns, true, order);
     for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
         size_t size = 0;
         const char *key = map_key(&columns->keys, i, &size);
@@ -214,7 +215,7 @@ enum verdict column_audit_shown(struct column_audit *columns, struct cursor *ans
 enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
                                  const bool *blank, struct text *order)
 {
-    column_audit_begin_rows(columns, order);
+    column_audit_begin_rows(columns, false, order);
     if (join(columns, answers) != AUDIT_SOUND)
         return AUDIT_MALFORMED;
     for (uint32_t i = 0; i < map_count(&columns->keys); i++) {

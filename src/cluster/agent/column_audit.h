@@ -12,8 +12,12 @@ struct column_audit {
     struct audit *audit;
     struct guard guard;
     struct timed_monitors timed;
-    uint64_t floor;           /* after the last batch */
+    uint64_t floor; /* the workers', after the last batch */
+    /* The caller keeps these up to date. */
+    uint64_t batch;           /* the number of the next */
+    uint64_t most_floor;      /* lest rows be dropped that a standby needs */
     struct timed_table *copy; /* if not null, it gets each row that is shown or stepped */
+
     struct map keys;
     VEC(struct column_entry) entries; /* by key and then role */
     struct text words;
@@ -25,7 +29,7 @@ void column_audit_free(struct column_audit *columns);
 
 /* These make an ORDER_RESTORE: the first replaces it with one of no rows, and the second adds one.
  */
-void column_audit_begin_rows(const struct column_audit *columns, struct text *order);
+void column_audit_begin_rows(const struct column_audit *columns, bool stepped, struct text *order);
 void column_audit_put_row(struct text *order, const char *key, size_t size, struct timed_row row);
 
 /* Replaces `order` with the ORDER_BATCH that fetches the rows for these events. */

@@ -9,6 +9,7 @@ enum {
     MOST_LOADING = 16,
     MOST_RETRIES = 100,
     PINGS_PER_TIMEOUT = 4,
+    EPOCH_BITS = 32, /* for each agent of a run */
 };
 
 void coordinator_init(struct coordinator *coordinator, struct run *run, size_t partition)
@@ -17,10 +18,24 @@ void coordinator_init(struct coordinator *coordinator, struct run *run, size_t p
                                         .partition = partition,
                                         .members = NEW(struct member, run->job->role_count),
                                         .blank = NEW(bool, run->job->role_count),
+                                        .must_rewind = true,
                                         .audit_due = run->options->audit_ms};
     audit_init(&coordinator->audit, run->job);
     if (run->job->timed)
         column_audit_init(&coordinator->columns, &coordinator->audit, run->diag);
+}
+
+/* The workers ignore the last agent's epochs from the first rewind on. Their floors may differ. */
+void coordinator_take_over(struct coordinator *coordinator, uint64_t keys)
+{
+    const struct run *run = coordinator->run;
+    coordinator->started = true;
+    coordinator->epoch = run->transport->takeovers << EPOCH_BITS;
+    coordinator->settled = coordinator->confirmed = coordinator->sent = run->window.first;
+    coordinator->keys = keys;
+    coordinator->columns.floor = clock_floor(&run->window.passed.clock);
+    if (run->job->timed)
+        column_audit_begin_rows(&coordinator->columns, false, &coordinator->settled_rows);
 }
 
 void coordinator_drop_oldest_order(struct coordinator *coordinator)
@@ -88,7 +103,9 @@ static bool send_order(struct coordinator *coordinator, enum message_kind kind, 
                                      .role = role,
                                      .epoch = coordinator->epoch,
                                      .serial = coordinator->serial++,
-                                     .settled = coordinator->settled,
+                                     .settled = kind == ORDER_REWIND
+                                                    ? coordinator->settled
+                                                    : MIN(coordinator->settled, run->kept),
                                      .body = body},
                    &coordinator->message);
     assert(coordinator->message.size <= WIRE_MAX_MESSAGE);
@@ -204,7 +221,7 @@ static bool load_more(struct coordinator *coordinator)
     coordinator->keys = snapshot_keys(&run->snapshot) / run->job->terms.partitions;
     while (sent && !coordinator->walk.done && coordinator->orders.count < MOST_LOADING) {
         if (run->job->timed)
-            column_audit_begin_rows(&coordinator->columns, bodies);
+            column_audit_begin_rows(&coordinator->columns, false, bodies);
         snapshot_list(&run->snapshot, coordinator->partition, &coordinator->walk, bodies);
         for (size_t role = 0; role < run->job->role_count; role++) {
             sent = sent && coordinator_restore(coordinator, role, &bodies[role]);
@@ -236,6 +253,8 @@ static void resume(struct coordinator *coordinator)
         if (member->recovering)
             journal_recovered(&run->journal, (struct role_id){coordinator->partition, role},
                               &member->who, job_now_ms() - member->failed_ms);
+        if (coordinator->blank[role])
+            member->whole_from = coordinator->settled;
         member->recovering = coordinator->blank[role] = false;
     }
     coordinator->must_repair = false;
@@ -301,6 +320,8 @@ static bool may_order(const struct coordinator *coordinator)
 static bool keep_running(struct coordinator *coordinator)
 {
     struct run *run = coordinator->run;
+    if (coordinator->orders.count == 0)
+        coordinator->confirmed = coordinator->settled;
     if (may_order(coordinator) && !show_what_is_due(coordinator))
         return false;
     while (coordinator->sent < run->window.next && may_order(coordinator))
@@ -317,7 +338,7 @@ bool coordinator_direct(struct coordinator *coordinator)
 {
     if (coordinator->phase == PHASE_DONE)
         return true;
-    if (coordinator->must_rewind || coordinator->epoch == 0)
+    if (coordinator->must_rewind)
         return rewind_workers(coordinator);
     move_on(coordinator);
     if (coordinator->phase == PHASE_LOADING)

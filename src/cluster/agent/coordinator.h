@@ -35,6 +35,9 @@ struct run {
      * that. */
     struct snapshot snapshot;
     bool loads, collects;
+    /* A standby would go back to this batch, and to this floor of the clock. UINT64_MAX without
+     * one. */
+    uint64_t kept, kept_floor;
 };
 
 /* The worker that holds a role. Its times are by the run's clock, but for `failed_ms`. */
@@ -44,6 +47,7 @@ struct member {
     const char *accused;  /* why it is to be dismissed; null if it is not */
     bool recovering;      /* it was lost or wrong, and is not yet recovered */
     uint64_t failed_ms;   /* since when */
+    uint64_t whole_from;  /* the first batch that it can go back to */
     uint64_t replies;     /* in this epoch */
     size_t answered;      /* how many of the open orders */
     uint64_t quiet_since; /* while it owes an answer */
@@ -84,7 +88,8 @@ struct coordinator {
     uint64_t epoch, serial;
     VEC(struct open_order) orders; /* oldest first */
     uint64_t settled, sent;        /* numbers of batches */
-    uint64_t ordered_at;           /* the time of the last order */
+    uint64_t confirmed;  /* every worker has the states that the batches before this one left */
+    uint64_t ordered_at; /* the time of the last order */
 
     uint64_t keys;      /* the most that any worker holds */
     size_t shown;       /* the shards that this round has asked for */
@@ -103,6 +108,8 @@ struct coordinator {
 void coordinator_init(struct coordinator *coordinator, struct run *run, size_t partition);
 void coordinator_free(struct coordinator *coordinator);
 
+/* For a standby, once the window is at the record: goes on with the last agent's workers. */
+void coordinator_take_over(struct coordinator *coordinator, uint64_t keys);
 /* Gives the orders that are due. */
 bool coordinator_direct(struct coordinator *coordinator);
 bool coordinator_order(struct coordinator *coordinator, enum message_kind kind, size_t role,
@@ -151,6 +158,8 @@ bool coordinator_judge(struct coordinator *coordinator);
 
 /* Null if the worker is not in this partition. */
 struct member *coordinator_find_member(struct coordinator *coordinator, uint64_t worker);
+/* For a standby. A role that the record gives to nobody is lost. */
+void coordinator_adopt(struct coordinator *coordinator, size_t role, const struct identity *who);
 /* Dismisses the workers that have failed, and fills the vacant roles. */
 bool coordinator_replace_failed(struct coordinator *coordinator);
 void member_start_recovery(struct member *member);

@@ -152,7 +152,7 @@ static bool judge_batch(struct coordinator *coordinator, struct cursor *answers)
     if (!coordinator->run->window.by_line)
         batch->sure = options->count_sure(options->context, coordinator->audit.vectors.items);
     coordinator->keys = keys;
-    coordinator->settled++;
+    coordinator->confirmed = ++coordinator->settled - coordinator->run->job->timed;
     coordinator->retries = 0;
     return coordinator_order_long(coordinator, ORDER_RESTORE, &coordinator->settled_rows);
 }
@@ -231,6 +231,8 @@ static bool judge(struct coordinator *coordinator, struct open_order order)
     for (size_t role = 0; role < roles; role++)
         answers[role] = cursor_of(&order.answers[role]);
     struct run *run = coordinator->run;
+    coordinator->columns.batch = coordinator->settled;
+    coordinator->columns.most_floor = run->kept_floor;
     coordinator->columns.copy = run->collects ? &run->snapshot.stream.timed.table : NULL;
     bool going = true;
     if (order.kind == ORDER_BATCH)

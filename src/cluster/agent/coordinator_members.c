@@ -23,6 +23,18 @@ void member_start_recovery(struct member *member)
     member->recovering = true;
 }
 
+void coordinator_adopt(struct coordinator *coordinator, size_t role, const struct identity *who)
+{
+    struct transport *transport = coordinator->run->transport;
+    if (who->worker != 0) {
+        coordinator->members[role].who = *who;
+        transport->adopt(transport, coordinator->partition, role, who);
+        return;
+    }
+    member_start_recovery(&coordinator->members[role]);
+    coordinator->blank[role] = coordinator->must_repair = true;
+}
+
 static size_t count_blank(const struct coordinator *coordinator)
 {
     size_t count = 0;

@@ -15,13 +15,15 @@ static bool cannot_write(struct journal *journal)
     return diag_error(journal->diag, "cannot write %s: %s", journal->path, strerror(errno));
 }
 
-bool journal_open(struct journal *journal, const char *path, const struct job *job,
-                  struct rows *rows, struct diag *diag)
+/* A standby may have its agent's journal. */
+bool journal_open(struct journal *journal, const struct cluster_options *options,
+                  const struct job *job, struct rows *rows, struct diag *diag)
 {
+    const char *path = options->journal_path;
     *journal = (struct journal){
         .job = job, .diag = diag, .rows = rows, .path = path, .start_ms = job_now_ms()};
     if (path)
-        journal->file = fopen(path, "we");
+        journal->file = fopen(path, options->standby ? "ae" : "we");
     return !path || journal->file || cannot_write(journal);
 }
 
@@ -148,6 +150,12 @@ void journal_injected(struct journal *journal, struct role_id role_id, const cha
     set_text(entry, "fault", kind);
     set_number(entry, "position", position);
     record(journal, entry);
+}
+
+void journal_took_over(struct journal *journal)
+{
+    record(journal, json_pack("{ss}", "event", "took_over"));
+    diag_note(journal->diag, "the agent is gone; taking over its workers");
 }
 
 void journal_checkpoint(struct journal *journal, uint64_t milliseconds)

@@ -23,9 +23,9 @@ struct journal {
     struct text label;
 };
 
-/* `path` may be null. The caller ends with journal_close whether or not this succeeds. */
-bool journal_open(struct journal *journal, const char *path, const struct job *job,
-                  struct rows *rows, struct diag *diag);
+/* The caller ends with journal_close whether or not this succeeds. */
+bool journal_open(struct journal *journal, const struct cluster_options *options,
+                  const struct job *job, struct rows *rows, struct diag *diag);
 /* Fails if any write has. A zeroed journal is fine. */
 bool journal_close(struct journal *journal);
 
@@ -45,6 +45,7 @@ void journal_recovered(struct journal *journal, struct role_id role_id, const st
 void journal_waiting(struct journal *journal, struct role_id role_id, size_t vacant);
 void journal_injected(struct journal *journal, struct role_id role_id, const char *kind,
                       uint64_t position);
+void journal_took_over(struct journal *journal);
 void journal_checkpoint(struct journal *journal, uint64_t milliseconds);
 void journal_refused(struct journal *journal);
 /* The summary. */

@@ -5,8 +5,9 @@
  *     ORDER_BATCH     a time, and keys. The answer is the worker's number of keys, and entries for
  *                     those keys and for all that are due for an `idle` by that time.
  *     ORDER_SHOW      as ever; the answer is entries.
- *     ORDER_RESTORE   for all roles: the floor, and then for each row its key, its due_code and the
- *                     short form of all its columns. Obeying it twice does no harm.
+ *     ORDER_RESTORE   for all roles: the floor, the number of the batch after the one that made the
+ *                     rows or else 0, and then for each row its key, its due_code and the short
+ *                     form of all its columns. Obeying it twice does no harm.
  *
  * An entry is a key, a number that is 1 if the column has been damaged, and the column. A key whose
  * column is all zeros has none. The bodies of ORDER_BATCH and ORDER_RESTORE come in pieces, each

@@ -33,8 +33,12 @@ struct cluster_options {
     const char *journal_path; /* may be null */
     string_vec injections;    /* each KIND:ROLE@POSITION */
     uint64_t timeout_ms, audit_ms, partitions, max_keys;
-    struct nats_options nats;    /* without a URL the workers are local */
-    uint64_t replicas;           /* of the NATS streams; 0 chooses */
+    struct nats_options nats; /* without a URL the workers are local */
+    uint64_t replicas;        /* of the NATS streams; 0 chooses */
+    bool standby;
+    const char *from, *to; /* may be null */
+    bool marks;            /* the input is read as a source, and so can be read again from a mark */
+    uint64_t rows_hash;    /* of all that decides the rows, beside the input */
     const struct schema *schema; /* may be null */
     scan_count_sure *count_sure;
     const void *context;

@@ -48,10 +48,12 @@ struct message {
     enum message_kind kind;
     uint64_t run; /* tells this run of a job from others of the same name */
     uint64_t partition, role;
-    uint64_t worker;  /* who sends a reply */
-    uint64_t epoch;   /* counts the partition's rewinds, from 1 */
-    uint64_t serial;  /* counts the sender's messages in that epoch, from 0 */
-    uint64_t settled; /* in an order: the batches before this one will never be taken back */
+    uint64_t worker; /* who sends a reply */
+    uint64_t epoch;  /* counts the partition's rewinds, from 1 */
+    uint64_t serial; /* counts the sender's messages in that epoch, from 0 */
+    /* In an order: the batches before this one will never be taken back. A rewind promises no such
+     * thing, since a standby may go further back. */
+    uint64_t settled;
     struct cursor body;
 };
 

@@ -1,149 +1,129 @@
-/* Whoever holds the agent's lease owns the job's name, and clears away what an agent before it
- * left. The bundle is written last, so a worker that has it finds all the streams. */
+/* The streams hold nothing that the agent does not know, so it makes them anew if a server comes
+ * back without them. */
 #include "cluster/transport/nats_job.h"
 
-#include "scan/interrupt.h"
+#include "cluster/protocol/transport.h"
+#include "cluster/transport/nats_post.h"
 
 #include <inttypes.h>
 
-#define KEY_AGENT "agent"
-
 enum {
-    SET_UP_LIMIT_MS = 20000,
     TAKE_DOWN_LIMIT_MS = 3000,
-    CLUSTER_REPLICAS = 3,
     LOOK_AGAIN_MS = 100,
+    CLUSTER_REPLICAS = 3,
+    /* Looks, before a server that is missing counts as down and not as starting. */
+    LOOKS_FOR_SERVERS = 20,
+    /* Where the account wants sizes: room for each worker, and for spares and those that were lost.
+     */
+    WORKER_BYTES = 512,
+    KEYS_BYTES = 192 << 10,
 };
 
-struct name orders_stream(size_t partition)
+/* ---- The streams ---- */
+
+static struct stream_terms terms_for(const struct registration *registration, const char *stream)
 {
-    return name_of("orders%zu", partition + 1);
+    bool leases = strcmp(stream, STREAM_LEASES) == 0;
+    return (struct stream_terms){.max_age_ms = leases ? registration->offer.terms.timeout_ms : 0,
+                                 .replicas = registration->replicas > 0 ? registration->replicas
+                                                                        : CLUSTER_REPLICAS};
 }
 
-struct name lease_key(uint64_t worker)
+/* Changes the terms to some that the server may take. Returns false if there are none. */
+static bool give_way(const struct registration *registration, struct stream_terms *terms,
+                     enum link_result result, unsigned *looks)
 {
-    return name_of("%016" PRIx64, worker);
-}
-
-struct name assignment_key(uint64_t worker)
-{
-    return name_of("seat.%016" PRIx64, worker);
-}
-
-static struct name bundle_key(uint64_t offset)
-{
-    return name_of("recipe.%" PRIu64, offset / WIRE_PIECE_SIZE);
-}
-
-/* ---- For workers ---- */
-
-static bool offer_decode(const struct text *value, struct offer *offer)
-{
-    struct message notice;
-    if (!message_decode(value->bytes, value->size, &notice) || notice.kind != NOTICE_JOB)
+    bool chooses = registration->replicas == 0;
+    if (result == LINK_NEEDS_SIZE && terms->max_bytes == 0)
+        terms->max_bytes =
+            KEYS_BYTES + WORKER_BYTES * registration->workers +
+            (terms->max_age_ms ? 0 : 2 * TRANSPORT_MAX_MOMENT + registration->offer.bundle_size);
+    else if (result == LINK_NOT_CLUSTERED && chooses && terms->replicas > 1)
+        terms->replicas = 1;
+    else if (result != LINK_FEW_SERVERS || !chooses || terms->replicas != CLUSTER_REPLICAS)
         return false;
-    struct job_terms *terms = &offer->terms;
-    uint64_t *const fields[] = {&terms->partitions, &terms->timeout_ms, &terms->max_keys,
-                                &offer->fingerprint, &offer->bundle_size};
-    for (size_t i = 0; i < COUNT_OF(fields); i++)
-        *fields[i] = cursor_number(&notice.body);
-    terms->run = notice.run;
-    return !notice.body.bad && terms->partitions >= 1 &&
-           terms->partitions <= CLUSTER_MAX_PARTITIONS &&
-           terms->timeout_ms >= CLUSTER_LEAST_TIMEOUT_MS &&
-           terms->timeout_ms <= CLUSTER_MOST_TIMEOUT_MS;
+    else if ((*looks)++ < LOOKS_FOR_SERVERS)
+        nats_Sleep(LOOK_AGAIN_MS);
+    else
+        terms->replicas--;
+    return true;
 }
 
-static enum link_result read_lease(struct link *link, struct offer *offer, uint64_t *sequence)
+enum link_result registration_make_stream(struct registration *registration, const char *stream,
+                                          struct diag *diag)
 {
-    struct text value = {0};
-    enum link_result result = link_get(link, STREAM_LEASES, KEY_AGENT, &value, sequence);
-    if (result == LINK_OK && !offer_decode(&value, offer))
-        result = LINK_GARBLED;
-    text_free(&value);
-    return result;
+    jsStreamInfo *info = NULL;
+    enum link_result result = store_describe(registration->link, stream, false, &info);
+    jsStreamInfo_Destroy(info);
+    if (result != LINK_ABSENT)
+        return result;
+    struct stream_terms terms = terms_for(registration, stream);
+    unsigned looks = terms.max_age_ms > 0 ? 0 : LOOKS_FOR_SERVERS;
+    do
+        result = store_create(registration->link, stream, terms);
+    while (give_way(registration, &terms, result, &looks));
+    if (result == LINK_OK && looks > LOOKS_FOR_SERVERS && terms.max_age_ms > 0)
+        diag_warning(diag,
+                     "NATS has no %d servers for job %s, so its streams have %" PRIu64
+                     " replicas, and it needs both",
+                     CLUSTER_REPLICAS, registration->link->job, terms.replicas);
+    return result == LINK_CONFLICT ? LINK_OK : result;
 }
 
-enum link_result offer_read(struct link *link, struct offer *offer)
+static bool is_absent(struct link *link, const char *stream)
 {
-    return read_lease(link, offer, NULL);
+    jsStreamInfo *info = NULL;
+    enum link_result result = store_describe(link, stream, false, &info);
+    jsStreamInfo_Destroy(info);
+    return result == LINK_ABSENT;
 }
 
-enum link_result offer_read_bundle(struct link *link, const struct offer *offer,
-                                   struct text *bundle)
-{
-    struct text value = {0};
-    enum link_result result = LINK_OK;
-    bundle->size = 0;
-    while (result == LINK_OK && bundle->size < offer->bundle_size) {
-        struct message piece;
-        result = link_get(link, STREAM_JOB, bundle_key(bundle->size).text, &value, NULL);
-        if (result != LINK_OK)
-            break;
-        if (message_decode(value.bytes, value.size, &piece) && piece.run == offer->terms.run &&
-            piece.body.left == MIN(offer->bundle_size - bundle->size, WIRE_PIECE_SIZE))
-            text_append(bundle, piece.body.at, piece.body.left);
-        else
-            result = LINK_ABSENT;
-    }
-    text_free(&value);
-    return result;
-}
+/* ---- The lease ---- */
 
-/* ---- The agent's lease ---- */
-
-static enum link_result put_notice(struct registration *registration, const char *stream,
-                                   const char *key, struct cursor body, uint64_t expected,
-                                   uint64_t *sequence)
+static enum link_result write_lease(struct registration *registration)
 {
     struct text bytes = {0};
-    message_encode(
-        &(struct message){.kind = NOTICE_JOB, .run = registration->offer.terms.run, .body = body},
-        &bytes);
-    enum link_result result =
-        link_put(registration->link, stream, key, cursor_of(&bytes), expected, sequence);
+    offer_encode(&registration->offer, (struct cursor){0}, &bytes);
+    registration->lease.where = EXPECT_IN_KEY;
+    enum link_result result = store_put(registration->link, STREAM_LEASES, KEY_AGENT,
+                                        cursor_of(&bytes), &registration->lease);
     text_free(&bytes);
     return result;
 }
 
-static enum link_result write_lease(struct registration *registration)
-{
-    const struct offer *offer = &registration->offer;
-    const uint64_t fields[] = {offer->terms.partitions, offer->terms.timeout_ms,
-                               offer->terms.max_keys, offer->fingerprint, offer->bundle_size};
-    struct text body = {0};
-    for (size_t i = 0; i < COUNT_OF(fields); i++)
-        wire_put_number(&body, fields[i]);
-    enum link_result result = put_notice(registration, STREAM_LEASES, KEY_AGENT, cursor_of(&body),
-                                         registration->sequence, &registration->sequence);
-    text_free(&body);
-    return result;
-}
-
-/* The lease may have run out, or a write whose receipt was lost may have moved it. */
+/* The lease may have run out, or a write whose receipt was lost may have moved it. If it has run
+ * out, a successor may have come and gone, and only the record tells. */
 static enum link_result find_lease_again(struct registration *registration)
 {
     struct offer found = {0};
-    enum link_result result = read_lease(registration->link, &found, &registration->sequence);
-    if (result == LINK_OK && found.terms.run != registration->offer.terms.run) {
+    uint64_t sequence = 0;
+    enum link_result result = offer_read(registration->link, &found, &sequence);
+    if (result == LINK_ABSENT && registration->recorded)
+        result = offer_read_record(registration->link, &found, NULL);
+    if (result == LINK_OK && found.agent != registration->offer.agent) {
         registration->held = false;
         return LINK_CONFLICT;
     }
-    if (result == LINK_ABSENT)
-        registration->sequence = 0;
-    else if (result != LINK_OK && result != LINK_GARBLED)
+    if (result != LINK_OK && result != LINK_ABSENT && result != LINK_GARBLED)
         return result;
+    registration->lease.sequence = sequence;
     result = write_lease(registration);
     return result == LINK_CONFLICT ? LINK_TROUBLE : result;
 }
 
-enum link_result registration_renew(struct registration *registration)
+enum link_result registration_renew(struct registration *registration, struct diag *diag)
 {
     uint64_t now = job_now_ms();
     if (registration->held &&
         now - registration->renewed_ms < registration->offer.terms.timeout_ms / RENEWALS_PER_LEASE)
         return LINK_OK;
     enum link_result result = write_lease(registration);
+    if (result == LINK_TROUBLE && registration->held &&
+        is_absent(registration->link, STREAM_LEASES) &&
+        registration_make_stream(registration, STREAM_LEASES, diag) == LINK_OK) {
+        registration->store_lost = true;
+        result = LINK_CONFLICT;
+    }
     if (result == LINK_CONFLICT)
         result = find_lease_again(registration);
     if (result == LINK_OK) {
@@ -153,142 +133,115 @@ enum link_result registration_renew(struct registration *registration)
     return result;
 }
 
-/* ---- Creating it ---- */
-
-static bool name_is_taken(const struct registration *registration, struct diag *diag)
+bool registration_is_lost(const struct registration *registration, struct diag *diag)
 {
-    return diag_error(diag, "job %s is running already; give this one another name",
-                      registration->link->job);
+    return diag_error(diag, "another agent has taken over job %s", registration->link->job);
 }
 
-/* A lease that is there is either renewed soon, or runs out. */
-static bool await_free_name(struct registration *registration, struct diag *diag)
+/* ---- Writing ---- */
+
+static enum link_result write_key(struct registration *registration, const char *key,
+                                  const struct text *bytes)
 {
-    struct retry retry = {.doing = "look for the job", .limit_ms = SET_UP_LIMIT_MS};
-    for (uint64_t first = 0, sequence = 0; !interrupt_signal();) {
-        struct offer other;
-        enum link_result result = read_lease(registration->link, &other, &sequence);
-        if (result == LINK_ABSENT)
-            return true;
-        if (result != LINK_OK && result != LINK_GARBLED) {
-            if (!link_try_again(registration->link, &retry, result, diag))
-                return false;
-            continue;
-        }
-        if (first != 0 && sequence != first)
-            return name_is_taken(registration, diag);
-        if (first == 0)
-            diag_note(diag, "job %s has had an agent; waiting to see whether it still lives",
-                      registration->link->job);
-        first = sequence;
-        nats_Sleep(LOOK_AGAIN_MS);
+    registration->last_write.where = EXPECT_IN_STREAM;
+    return store_put(registration->link, STREAM_JOB, key, cursor_of(bytes),
+                     &registration->last_write);
+}
+
+enum link_result registration_write_record(struct registration *registration)
+{
+    struct text bytes = {0};
+    offer_encode(&registration->offer, cursor_of(&registration->record), &bytes);
+    enum link_result result = write_key(registration, KEY_RECORD, &bytes);
+    text_free(&bytes);
+    return result;
+}
+
+/* After a write that failed: LINK_OK if the stream is still this agent's. A receipt may have been
+ * lost, or the whole stream. A successor writes the record first, so that is read last. */
+static enum link_result find_last_write(struct registration *registration, struct diag *diag)
+{
+    jsStreamInfo *info = NULL;
+    struct offer found = {0};
+    enum link_result result = registration_make_stream(registration, STREAM_JOB, diag);
+    if (result == LINK_OK)
+        result = store_describe(registration->link, STREAM_JOB, false, &info);
+    if (result == LINK_OK)
+        result = offer_read_record(registration->link, &found, NULL);
+    if (result == LINK_GARBLED || (result == LINK_OK && found.agent != registration->offer.agent))
+        result = LINK_CONFLICT;
+    else if (info && (result == LINK_OK || result == LINK_ABSENT))
+        registration->last_write.sequence = info->State.LastSeq;
+    if (info && result == LINK_ABSENT) {
+        registration->store_lost = true;
+        result = registration_write_record(registration);
     }
-    return false;
+    jsStreamInfo_Destroy(info);
+    return result;
 }
 
-/* `existed` may be null. */
-static bool clear_stream(struct registration *registration, const char *stream, bool *existed,
-                         struct diag *diag)
+static bool put(struct registration *registration, const char *key, const struct text *bytes,
+                struct diag *diag)
 {
-    struct retry retry = {.doing = "clear away an earlier run", .limit_ms = SET_UP_LIMIT_MS};
-    enum link_result result = LINK_OK;
-    while ((result = link_delete(registration->link, stream)) != LINK_OK && result != LINK_ABSENT)
-        if (!link_try_again(registration->link, &retry, result, diag))
-            return false;
-    if (existed)
-        *existed = result == LINK_OK;
-    return true;
-}
-
-static bool keep_name(struct registration *registration, struct diag *diag)
-{
-    struct retry retry = {.doing = "take the agent's lease", .limit_ms = SET_UP_LIMIT_MS};
-    for (enum link_result result; (result = registration_renew(registration)) != LINK_OK;) {
+    struct retry retry = {.doing = "write to the job's stream", .limit_ms = LINK_OUTAGE_LIMIT_MS};
+    for (enum link_result result; (result = write_key(registration, key, bytes)) != LINK_OK;) {
         if (result == LINK_CONFLICT)
-            return name_is_taken(registration, diag);
+            result = LINK_TROUBLE;
         if (!link_try_again(registration->link, &retry, result, diag))
             return false;
+        if (find_last_write(registration, diag) == LINK_CONFLICT)
+            return registration_is_lost(registration, diag);
     }
     return true;
 }
 
-/* The first stream finds out whether the server is one of a cluster, unless that was `chosen`. */
-static bool create_stream(struct registration *registration, const char *stream,
-                          struct stream_terms terms, bool chosen, struct diag *diag)
+bool registration_put(struct registration *registration, const char *key, struct message notice,
+                      struct diag *diag)
 {
-    struct retry retry = {.doing = "create the job's streams (see --replicas)",
-                          .limit_ms = SET_UP_LIMIT_MS};
-    for (;;) {
-        terms.replicas = registration->replicas;
-        enum link_result result = link_create(registration->link, stream, terms);
-        if (result == LINK_OK)
-            return keep_name(registration, diag);
-        if (result == LINK_NOT_CLUSTERED && !chosen && registration->replicas > 1)
-            registration->replicas = 1;
-        else if (!link_try_again(registration->link, &retry, result, diag))
-            return false;
+    struct text bytes = {0};
+    notice.run = registration->offer.terms.run;
+    message_encode(&notice, &bytes);
+    bool written = put(registration, key, &bytes, diag);
+    text_free(&bytes);
+    return written;
+}
+
+static bool put_record(struct registration *registration, struct diag *diag)
+{
+    struct text bytes = {0};
+    offer_encode(&registration->offer, cursor_of(&registration->record), &bytes);
+    bool written = put(registration, KEY_RECORD, &bytes, diag);
+    text_free(&bytes);
+    return written;
+}
+
+bool registration_record(struct registration *registration, struct cursor record, struct diag *diag)
+{
+    registration->record.size = 0;
+    text_append(&registration->record, record.at, record.left);
+    return put_record(registration, diag);
+}
+
+bool registration_restore(struct registration *registration, struct diag *diag)
+{
+    bool written = put_record(registration, diag);
+    registration->store_lost = false;
+    for (uint64_t at = 0, size = registration->offer.bundle_size; written && at < size;
+         at += WIRE_PIECE_SIZE) {
+        struct cursor piece = {.at = registration->bundle + at,
+                               .left = MIN(size - at, WIRE_PIECE_SIZE)};
+        written = registration_put(registration, bundle_key(at).text,
+                                   (struct message){.kind = NOTICE_JOB, .body = piece}, diag);
     }
+    return written;
 }
 
-static bool renew_stream(struct registration *registration, const char *stream, bool keyed,
-                         struct diag *diag)
-{
-    return clear_stream(registration, stream, NULL, diag) &&
-           create_stream(registration, stream, (struct stream_terms){.keyed = keyed}, true, diag);
-}
-
-static bool renew_orders(struct registration *registration, struct diag *diag)
-{
-    size_t partition = 0;
-    for (; partition < registration->offer.terms.partitions; partition++)
-        if (!renew_stream(registration, orders_stream(partition).text, false, diag))
-            return false;
-    for (bool existed = true; existed; partition++)
-        if (!clear_stream(registration, orders_stream(partition).text, &existed, diag))
-            return false;
-    return true;
-}
-
-static bool write_bundle(struct registration *registration, const char *bundle, struct diag *diag)
-{
-    struct retry retry = {.doing = "store the spec", .limit_ms = SET_UP_LIMIT_MS};
-    for (uint64_t at = 0, size = registration->offer.bundle_size; at < size;) {
-        struct cursor piece = {.at = bundle + at, .left = MIN(size - at, WIRE_PIECE_SIZE)};
-        enum link_result result =
-            put_notice(registration, STREAM_JOB, bundle_key(at).text, piece, ANY_SEQUENCE, NULL);
-        if (result == LINK_OK)
-            at += piece.left;
-        if (result == LINK_OK ? !keep_name(registration, diag)
-                              : !link_try_again(registration->link, &retry, result, diag))
-            return false;
-    }
-    return true;
-}
-
-bool registration_create(struct registration *registration, const void *bundle, uint64_t replicas,
-                         struct diag *diag)
-{
-    struct stream_terms leases = {.keyed = true,
-                                  .max_age_ms = registration->offer.terms.timeout_ms};
-    registration->replicas = replicas > 0 ? replicas : CLUSTER_REPLICAS;
-    return await_free_name(registration, diag) &&
-           clear_stream(registration, STREAM_LEASES, NULL, diag) &&
-           create_stream(registration, STREAM_LEASES, leases, replicas > 0, diag) &&
-           renew_stream(registration, STREAM_JOB, true, diag) &&
-           renew_stream(registration, STREAM_REPLIES, false, diag) &&
-           renew_orders(registration, diag) && write_bundle(registration, bundle, diag);
-}
-
-/* ---- Deleting it ---- */
+/* ---- The end ---- */
 
 static void announce(const struct registration *registration, enum message_kind kind)
 {
-    struct text bytes = {0};
-    message_encode(&(struct message){.kind = kind, .run = registration->offer.terms.run}, &bytes);
-    natsConnection_Publish(registration->link->connection,
-                           link_news_subject(registration->link).text, bytes.bytes,
-                           (int)bytes.size);
-    text_free(&bytes);
+    post_message(registration->link, TOPIC_NEWS, KEY_ALL,
+                 (struct message){.kind = kind, .run = registration->offer.terms.run});
 }
 
 void registration_announce(const struct registration *registration)
@@ -299,25 +252,36 @@ void registration_announce(const struct registration *registration)
 static bool delete_soon(struct registration *registration, const char *stream)
 {
     for (uint64_t start = job_now_ms(); job_now_ms() - start < TAKE_DOWN_LIMIT_MS;) {
-        if (link_delete(registration->link, stream) != LINK_TROUBLE)
+        if (store_delete(registration->link, stream) != LINK_TROUBLE)
             return true;
         nats_Sleep(LOOK_AGAIN_MS);
     }
     return false;
 }
 
-void registration_delete(struct registration *registration, struct diag *diag)
+/* Returns false if the job is another agent's. Once it is written, no standby takes over. */
+static bool write_end(struct registration *registration, struct diag *diag)
 {
-    /* After a long stop of this process, the name may be another agent's. */
-    if (!registration->held || registration_renew(registration) == LINK_CONFLICT)
-        return;
-    announce(registration, NOTICE_GOODBYE);
-    bool deleted = true;
-    for (size_t partition = registration->offer.terms.partitions; deleted && partition-- > 0;)
-        deleted = delete_soon(registration, orders_stream(partition).text);
-    if (!deleted || !delete_soon(registration, STREAM_REPLIES) ||
-        !delete_soon(registration, STREAM_JOB) || !delete_soon(registration, STREAM_LEASES))
-        diag_warning(diag, "cannot delete the streams fusm_*_%s from NATS; the job's next run will",
-                     registration->link->job);
+    registration->offer.over = 1;
+    if (registration_write_record(registration) != LINK_CONFLICT)
+        return true;
+    return find_last_write(registration, diag) != LINK_CONFLICT &&
+           registration_write_record(registration) != LINK_CONFLICT;
+}
+
+void registration_end(struct registration *registration, bool hand_over, struct diag *diag)
+{
+    bool held = registration->held && registration_renew(registration, diag) != LINK_CONFLICT;
+    if (held && hand_over) {
+        store_remove(registration->link, STREAM_LEASES, registration->lease.sequence);
+        diag_note(diag, "leaving job %s to its standby", registration->link->job);
+    } else if (held && write_end(registration, diag)) {
+        announce(registration, NOTICE_GOODBYE);
+        if (!delete_soon(registration, STREAM_JOB) || !delete_soon(registration, STREAM_LEASES))
+            diag_warning(diag,
+                         "cannot delete the streams fusm_*_%s from NATS; the job's next run will",
+                         registration->link->job);
+    }
     registration->held = false;
+    text_free(&registration->record);
 }

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+
 #include <unistd.h>
 
 enum {
@@ -17,7 +18,6 @@ enum {
     PINGS_UNANSWERED = 4,
     QUIET_TROUBLE_MS = 2000,
     CLOSE_MS = 2000,
-    NS_PER_MS = 1000000,
 };
 
 struct name name_of(const char *format, ...)
@@ -30,23 +30,21 @@ struct name name_of(const char *format, ...)
     return name;
 }
 
-struct name link_stream_name(const struct link *link, const char *stream)
+struct name link_subject(const struct link *link, const char *topic, const char *key)
 {
-    return name_of("fusm_%s_%s", stream, link->job);
+    return name_of("fusm.%s.%s.%s", link->job, topic, key);
 }
 
-struct name link_subject(const struct link *link, const char *stream, const char *key)
-{
-    return name_of("fusm.%s.%s.%s", link->job, stream, key);
-}
-
-struct name link_news_subject(const struct link *link)
-{
-    return name_of("fusm.%s.news", link->job);
-}
+/* libnats is shut down with the last one. */
+static unsigned open_links;
 
 /* Why this thread's last call failed. */
 static _Thread_local struct name last_failure;
+
+void link_note_failure(const char *why)
+{
+    last_failure = name_of("%s", why);
+}
 
 /* libnats has words for some failures only, and puts a place in its source before them. */
 static void note_failure(natsStatus status)
@@ -58,7 +56,7 @@ static void note_failure(natsStatus status)
     else if (!text || !text[0] || described != status)
         text = natsStatus_GetText(status);
     const char *after_place = text[0] == '(' ? strstr(text, "): ") : NULL;
-    last_failure = name_of("%s", after_place ? after_place + strlen("): ") : text);
+    link_note_failure(after_place ? after_place + strlen("): ") : text);
 }
 
 /* ---- The connection ---- */
@@ -71,11 +69,26 @@ static void on_connection_change(natsConnection *connection, void *context)
     link->reconnects++;
 }
 
-/* The calls that such errors spoil fail too, and are dealt with there. */
+/* Flow control that may not be answered only slows a reader down. */
 static void on_error(natsConnection *connection, natsSubscription *subscription, natsStatus status,
                      void *context)
 {
-    (void)connection, (void)subscription, (void)status, (void)context;
+    struct link *link = context;
+    const char *words = NULL;
+    (void)subscription;
+    if (natsConnection_GetLastError(connection, &words) != status || !words || !words[0])
+        words = natsStatus_GetText(status);
+    struct name complaint = name_of("%s", words);
+    bool about_flow = strstr(complaint.text, "$JS.FC.") != NULL;
+    if (about_flow)
+        complaint = name_of("Permissions Violation for Publish to $JS.FC.>; reading will be slow");
+    if (link->denied || strcmp(complaint.text, link->complaint.text) == 0)
+        return;
+    link->complaint = complaint;
+    if (status == NATS_NOT_PERMITTED && !about_flow)
+        link->denied = true;
+    else
+        diag_warning(&link->complaints, "NATS complains: %s", complaint.text);
 }
 
 static natsStatus set_servers(natsOptions *settings, const char *urls)
@@ -121,7 +134,8 @@ static natsStatus connect_link(struct link *link, const struct nats_options *opt
     natsOptions_SetFailRequestsOnDisconnect(settings, true);
     natsOptions_SetDisconnectedCB(settings, on_connection_change, link);
     natsOptions_SetReconnectedCB(settings, on_connection_change, link);
-    natsOptions_SetErrorHandler(settings, on_error, NULL);
+    natsOptions_SetErrorHandler(settings, on_error, link);
+
     status = set_servers(settings, options->url);
     if (status == NATS_OK)
         status = set_security(settings, options);
@@ -159,19 +173,39 @@ static bool check_options(const struct nats_options *options, struct diag *diag)
     return true;
 }
 
+/* A refusal, as of a password or a certificate, is final. */
+static bool may_come_up(natsStatus status)
+{
+    return status == NATS_NO_SERVER || status == NATS_TIMEOUT || status == NATS_SYS_ERROR;
+}
+
+static bool await_server(struct link *link, const struct nats_options *options, struct diag *diag)
+{
+    /* A password may stand before the last '@', and libnats quotes a URL that it refuses. */
+    const char *at = strrchr(options->url, '@'), *place = at ? at + 1 : options->url;
+    uint64_t start = job_now_ms();
+    for (bool told = false; !interrupt_signal(); told = true, nats_Sleep(PAUSE_MS)) {
+        natsStatus status = connect_link(link, options);
+        if (status == NATS_OK)
+            return true;
+        note_failure(status);
+        const char *why =
+            at && strchr(last_failure.text, '@') ? natsStatus_GetText(status) : last_failure.text;
+        if (!may_come_up(status) || job_now_ms() - start >= LINK_OUTAGE_LIMIT_MS)
+            return diag_error(diag, "cannot connect to NATS at %s: %s", place, why);
+        if (!told)
+            diag_note(diag, "cannot connect to NATS at %s (%s); trying for up to %d s", place, why,
+                      LINK_OUTAGE_LIMIT_MS / 1000);
+    }
+    return false;
+}
+
 bool link_open(struct link *link, const struct nats_options *options, struct diag *diag)
 {
-    *link = (struct link){.job = options->job, .wait_ms = USUAL_WAIT_MS};
-    if (!check_options(options, diag))
+    *link = (struct link){.job = options->job, .wait_ms = USUAL_WAIT_MS, .complaints = *diag};
+    open_links++;
+    if (!check_options(options, diag) || !await_server(link, options, diag))
         return false;
-    natsStatus status = connect_link(link, options);
-    if (status != NATS_OK) {
-        note_failure(status);
-        /* A password may stand before the last '@', and libnats quotes a URL that it refuses. */
-        const char *at = strrchr(options->url, '@'), *why = last_failure.text;
-        return diag_error(diag, "cannot connect to NATS at %s: %s", at ? at + 1 : options->url,
-                          at && strchr(why, '@') ? natsStatus_GetText(status) : why);
-    }
     int64_t most = natsConnection_GetMaxPayload(link->connection);
     return most > WIRE_MAX_MESSAGE ||
            diag_error(diag, "the NATS server's max_payload is %" PRId64 ", and must be over %d",
@@ -199,7 +233,8 @@ void link_close(struct link *link)
     link_bury(link);
     jsCtx_Destroy(link->jetstream);
     natsConnection_Destroy(link->connection);
-    nats_CloseAndWait(CLOSE_MS);
+    if (--open_links == 0)
+        nats_CloseAndWait(CLOSE_MS);
 }
 
 void link_set_lease(struct link *link, uint64_t timeout_ms)
@@ -224,16 +259,29 @@ static enum link_result result_of(const struct link *link, jsErrCode code)
     case JSNoMessageFoundErr:
         return LINK_ABSENT;
     case JSStreamWrongLastSequenceErr:
+    case JSStreamWrongLastMsgIDErr:
     case JSStreamNameExistErr:
         return LINK_CONFLICT;
     case JSStreamReplicasNotSupportedErr:
         return LINK_NOT_CLUSTERED;
+    case JSClusterNoPeersErr:
+    case JSInsufficientResourcesErr:
+        return LINK_FEW_SERVERS;
+    case JSStreamMaxBytesRequiredErr:
+        return LINK_NEEDS_SIZE;
     case JSNotEnabledErr:
     case JSNotEnabledForAccountErr:
         return link->has_jetstream ? LINK_TROUBLE : LINK_REFUSED;
     case JSStreamInvalidConfig:
     case JSStreamSubjectOverlapErr:
     case JSMaximumStreamsLimitErr:
+    case JSMaximumConsumersLimitErr:
+    case JSConsumerWQRequiresExplicitAckErr:
+    case JSAccountResourcesExceededErr:
+    case JSMemoryResourcesExceededErr:
+    case JSStorageResourcesExceededErr:
+    case JSStreamMaxStreamBytesExceededErr:
+    case JSStreamMessageExceedsMaximumErr:
         return LINK_REFUSED;
     default:
         return LINK_TROUBLE;
@@ -255,109 +303,15 @@ enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code
     return result;
 }
 
-enum link_result link_create(struct link *link, const char *stream, struct stream_terms terms)
+bool link_check(struct link *link, struct diag *diag)
 {
-    struct name name = link_stream_name(link, stream), subject = link_subject(link, stream, ">");
-    jsStreamConfig config;
-    jsStreamConfig_Init(&config);
-    config.Name = name.text;
-    config.Subjects = (const char *[]){subject.text};
-    config.SubjectsLen = 1;
-    config.Storage = js_FileStorage;
-    config.Replicas = (int64_t)terms.replicas;
-    config.MaxAge = (int64_t)terms.max_age_ms * NS_PER_MS;
-    config.MaxMsgsPerSubject = terms.keyed ? 1 : -1;
-    jsOptions options = link_call_options(link);
-    options.Wait = MOST_WAIT_MS;
-    jsErrCode code = 0;
-    natsStatus status = js_AddStream(NULL, link->jetstream, &config, &options, &code);
-    return link_judge(link, status, code);
-}
-
-enum link_result link_delete(struct link *link, const char *stream)
-{
-    jsOptions options = link_call_options(link);
-    jsErrCode code = 0;
-    natsStatus status =
-        js_DeleteStream(link->jetstream, link_stream_name(link, stream).text, &options, &code);
-    return link_judge(link, status, code);
-}
-
-enum link_result link_purge(struct link *link, const char *stream, uint64_t sequence)
-{
-    /* The server would take these for "all". */
-    if (sequence <= 1)
-        return LINK_OK;
-    jsOptions options = link_call_options(link);
-    options.Stream.Purge.Sequence = sequence;
-    jsErrCode code = 0;
-    natsStatus status =
-        js_PurgeStream(link->jetstream, link_stream_name(link, stream).text, &options, &code);
-    return link_judge(link, status, code);
-}
-
-enum link_result link_describe(struct link *link, const char *stream, bool subjects,
-                               jsStreamInfo **info)
-{
-    struct name all = link_subject(link, stream, "*");
-    jsOptions options = link_call_options(link);
-    options.Stream.Info.SubjectsFilter = subjects ? all.text : NULL;
-    jsErrCode code = 0;
-    natsStatus status = js_GetStreamInfo(info, link->jetstream, link_stream_name(link, stream).text,
-                                         &options, &code);
-    return link_judge(link, status, code);
-}
-
-enum link_result link_put(struct link *link, const char *stream, const char *key,
-                          struct cursor bytes, uint64_t expected, uint64_t *sequence)
-{
-    jsPubOptions options;
-    jsPubOptions_Init(&options);
-    options.MaxWait = link->wait_ms;
-    options.ExpectNoMessage = expected == 0;
-    options.ExpectLastSubjectSeq = expected == ANY_SEQUENCE ? 0 : expected;
-    jsPubAck *receipt = NULL;
-    jsErrCode code = 0;
-    natsStatus status = js_Publish(&receipt, link->jetstream, link_subject(link, stream, key).text,
-                                   bytes.at, (int)bytes.left, &options, &code);
-    if (status == NATS_OK && sequence)
-        *sequence = receipt->Sequence;
-    jsPubAck_Destroy(receipt);
-    return link_judge(link, status, code);
-}
-
-/* nats-server 2.9 can crash if it is asked for a message of a stream that it is still making. One
- * that holds a message is past that. */
-static enum link_result look_for_messages(struct link *link, const char *stream)
-{
-    jsStreamInfo *info = NULL;
-    enum link_result result = link_describe(link, stream, false, &info);
-    if (result == LINK_OK && info->State.Msgs == 0)
-        result = link_judge(link, NATS_NOT_FOUND, JSNoMessageFoundErr);
-    jsStreamInfo_Destroy(info);
-    return result;
-}
-
-enum link_result link_get(struct link *link, const char *stream, const char *key,
-                          struct text *value, uint64_t *sequence)
-{
-    value->size = 0;
-    enum link_result result = look_for_messages(link, stream);
-    if (result != LINK_OK)
-        return result;
-    jsOptions options = link_call_options(link);
-    natsMsg *message = NULL;
-    jsErrCode code = 0;
-    natsStatus status =
-        js_GetLastMsg(&message, link->jetstream, link_stream_name(link, stream).text,
-                      link_subject(link, stream, key).text, &options, &code);
-    if (status == NATS_OK) {
-        text_append(value, natsMsg_GetData(message), (size_t)natsMsg_GetDataLength(message));
-        if (sequence)
-            *sequence = natsMsg_GetSequence(message);
-    }
-    natsMsg_Destroy(message);
-    return link_judge(link, status, code);
+    const char *why = NULL;
+    if (link->denied)
+        return diag_error(diag, "NATS refuses what this job needs: %s", link->complaint.text);
+    if (!natsConnection_IsClosed(link->connection))
+        return true;
+    natsConnection_GetLastError(link->connection, &why);
+    return diag_error(diag, "NATS has closed the connection: %s", why ? why : "");
 }
 
 /* ---- Waiting out trouble ---- */
@@ -365,19 +319,15 @@ enum link_result link_get(struct link *link, const char *stream, const char *key
 bool link_may_recover(struct link *link, struct retry *retry, enum link_result result,
                       struct diag *diag)
 {
-    if (interrupt_signal())
+    if (interrupt_signal() || !link_check(link, diag))
         return false;
     uint64_t now = job_now_ms();
     if (retry->first_ms == 0) {
         retry->first_ms = now;
         retry->told = false;
     }
-    /* Only the connection knows why it was closed, or that a permission is missing. */
-    const char *why = NULL;
-    bool closed = natsConnection_IsClosed(link->connection);
-    if (natsConnection_GetLastError(link->connection, &why) != NATS_NOT_PERMITTED && !closed)
-        why = last_failure.text;
-    if (closed || (result != LINK_TROUBLE && result != LINK_ABSENT) ||
+    const char *why = last_failure.text;
+    if ((result != LINK_TROUBLE && result != LINK_ABSENT && result != LINK_FEW_SERVERS) ||
         now - retry->first_ms >= retry->limit_ms)
         return diag_error(diag, "cannot %s on NATS: %s", retry->doing, why);
     if (!retry->told && now - retry->first_ms >= QUIET_TROUBLE_MS) {

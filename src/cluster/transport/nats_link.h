@@ -1,11 +1,12 @@
-/* A connection to NATS, and JetStream's calls on the streams of one job.
+/* A connection to NATS, and the ways to wait out its troubles. Job J uses these subjects:
  *
- *     leases    key `agent`, which also states the job's terms, and each worker's id; they expire
- *     job       keys `recipe.N` (the bundle) and `seat.ID` (a worker's assignment), each with its
- * last value ordersN   the orders to partition N replies   the workers' replies, and their notices
+ *     fusm.J.orders.N    the orders to partition N
+ *     fusm.J.answers.K   the workers' replies, and the notices for the agent
+ *     fusm.J.news.all    the agent tells waiting workers to look again, or that the job is over
+ *     fusm.J.S.K         key K of stream S; see nats_store.h
  *
- * Stream S of job J is named fusm_S_J, and key K in it has the subject fusm.J.S.K. They are used as
- * streams and not as KV buckets, whose calls do not say why they failed. */
+ * The first three are plain messages, which the server neither stores nor confirms. The agent's
+ * window bounds them, and their numbers show any that are lost. */
 #ifndef FUSM_CLUSTER_TRANSPORT_NATS_LINK_H
 #define FUSM_CLUSTER_TRANSPORT_NATS_LINK_H
 
@@ -23,7 +24,7 @@ enum {
 
 /* A stream, a key or a subject. */
 struct name {
-    char text[160];
+    char text[320];
 };
 
 __attribute__((format(printf, 1, 2))) struct name name_of(const char *format, ...);
@@ -38,6 +39,10 @@ struct link {
     _Atomic uint64_t reconnects;
     atomic_bool has_jetstream; /* it has answered once */
     VEC(natsSubscription *) retired;
+    /* What the server complains of is shown from a thread of libnats. */
+    struct diag complaints;
+    struct name complaint; /* the last */
+    atomic_bool denied;    /* it lacks a permission that the job needs; `complaint` then stays */
 };
 
 enum link_result {
@@ -45,12 +50,15 @@ enum link_result {
     LINK_ABSENT,   /* no such stream, or no such key */
     LINK_CONFLICT, /* the key is not at the expected sequence number */
     LINK_NOT_CLUSTERED,
-    LINK_GARBLED, /* the value makes no sense; only callers find that */
-    LINK_REFUSED, /* for a reason that waiting will not change */
+    LINK_FEW_SERVERS, /* are up, for so many replicas */
+    LINK_NEEDS_SIZE,  /* the account takes no stream without a limit on its bytes */
+    LINK_GARBLED,     /* the value makes no sense; only callers find that */
+    LINK_REFUSED,     /* for a reason that waiting will not change */
     LINK_TROUBLE,
 };
 
-/* The link must stay where it is. The caller ends with link_close whether or not this succeeds. */
+/* Waits for a server that is not up yet. The link must stay where it is. The caller ends with
+ * link_close whether or not this succeeds. */
 bool link_open(struct link *link, const struct nats_options *options, struct diag *diag);
 void link_close(struct link *link);
 /* Makes calls give up soon enough for a lease of this length to be renewed in time. */
@@ -62,39 +70,16 @@ void link_set_lease(struct link *link, uint64_t timeout_ms);
 void link_retire(struct link *link, natsSubscription *subscription);
 void link_bury(struct link *link);
 
-struct name link_stream_name(const struct link *link, const char *stream);
-struct name link_subject(const struct link *link, const char *stream, const char *key);
-/* Where the agent tells waiting workers, without any guarantee, to look again. */
-struct name link_news_subject(const struct link *link);
+struct name link_subject(const struct link *link, const char *topic, const char *key);
 jsOptions link_call_options(const struct link *link);
 /* Reads the outcome of a call of libnats, and notes any trouble. */
 enum link_result link_judge(struct link *link, natsStatus status, jsErrCode code);
 
-/* ---- Each of these is one attempt ---- */
+/* Replaces the words for this thread's last failure. */
+void link_note_failure(const char *why);
 
-struct stream_terms {
-    bool keyed;          /* only each key's last message is kept */
-    uint64_t max_age_ms; /* 0 for ever */
-    uint64_t replicas;
-};
-
-enum link_result link_create(struct link *link, const char *stream, struct stream_terms terms);
-enum link_result link_delete(struct link *link, const char *stream);
-/* Drops the messages before `sequence`. */
-enum link_result link_purge(struct link *link, const char *stream, uint64_t sequence);
-/* On LINK_OK the caller destroys `info`, which lists the subjects if asked to. */
-enum link_result link_describe(struct link *link, const char *stream, bool subjects,
-                               jsStreamInfo **info);
-
-#define ANY_SEQUENCE UINT64_MAX
-
-/* `expected` is that of the key's last message: 0 for none, or ANY_SEQUENCE. On LINK_OK `sequence`
- * gets the new one's, unless it is null. */
-enum link_result link_put(struct link *link, const char *stream, const char *key,
-                          struct cursor bytes, uint64_t expected, uint64_t *sequence);
-/* Replaces `value`. `sequence` may be null. */
-enum link_result link_get(struct link *link, const char *stream, const char *key,
-                          struct text *value, uint64_t *sequence);
+/* Fails, and says why, if the server has closed the connection or refused a subject. */
+bool link_check(struct link *link, struct diag *diag);
 
 /* ---- Waiting out trouble ---- */
 

@@ -1,7 +1,7 @@
 /* No call here is tried twice in a row: the loop comes back to whatever failed. */
 #include "cluster/transport/nats_poller.h"
 
-#include "cluster/transport/nats_reader.h"
+#include "cluster/transport/nats_post.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -12,21 +12,12 @@ enum {
     TURN_MS = 50,
     LOOKS_PER_LEASE = 8,
     LONGEST_LOOK_MS = 500,
-    PURGE_ORDERS = 16, /* so many are purged at once, without waiting for the next look */
-    PURGE_REPLIES = 256,
-};
-
-struct purge {
-    _Atomic uint64_t allowed;
-    uint64_t done;
 };
 
 struct poller {
     struct registration *registration;
     struct diag diag;
-    struct reader reader;
-    struct purge *orders; /* by partition */
-    uint64_t replies_purged;
+    natsSubscription *replies;
     uint64_t looked_ms;
 
     pthread_t thread;
@@ -44,31 +35,6 @@ static void deliver(struct poller *poller, struct delivery delivery)
     eventfd_write(poller->bell, 1);
 }
 
-static void purge(struct poller *poller, const char *stream, uint64_t allowed, uint64_t *done,
-                  uint64_t least)
-{
-    *done = MIN(*done, allowed);
-    if (allowed - *done >= least &&
-        link_purge(poller->registration->link, stream, allowed) == LINK_OK)
-        *done = allowed;
-}
-
-static void purge_streams(struct poller *poller, bool all)
-{
-    struct link *link = poller->registration->link;
-    uint64_t troubled_ms = link->troubled_ms;
-    purge(poller, STREAM_REPLIES, poller->reader.next, &poller->replies_purged,
-          all ? 1 : PURGE_REPLIES);
-    for (size_t i = 0;
-         i < poller->registration->offer.terms.partitions && link->troubled_ms == troubled_ms;
-         i++) {
-        struct purge *orders = &poller->orders[i];
-        if (orders->allowed != orders->done)
-            purge(poller, orders_stream(i).text, orders->allowed, &orders->done,
-                  all ? 1 : PURGE_ORDERS);
-    }
-}
-
 static void take_turn(struct poller *poller)
 {
     struct link *link = poller->registration->link;
@@ -79,26 +45,25 @@ static void take_turn(struct poller *poller)
         if (now - poller->looked_ms >= timeout_ms)
             link->troubled_ms = now;
         jsStreamInfo *leases = NULL;
-        if (link_describe(link, STREAM_LEASES, true, &leases) == LINK_OK)
+        if (store_describe(link, STREAM_LEASES, true, &leases) == LINK_OK)
             deliver(poller, (struct delivery){.leases = leases});
         poller->looked_ms = job_now_ms();
     }
-    purge_streams(poller, due);
-    natsMsg *message = reader_next(&poller->reader, TURN_MS);
-    if (message)
+    natsMsg *message = NULL;
+    if (natsSubscription_NextMsg(&message, poller->replies, TURN_MS) == NATS_OK)
         deliver(poller, (struct delivery){.message = message});
 }
 
 static bool keep_lease(struct poller *poller, struct retry *retry)
 {
     struct link *link = poller->registration->link;
-    enum link_result result = registration_renew(poller->registration);
+    enum link_result result = registration_renew(poller->registration, &poller->diag);
     if (result == LINK_CONFLICT)
-        return diag_error(&poller->diag, "another agent has taken over job %s", link->job);
+        return registration_is_lost(poller->registration, &poller->diag);
     if (result != LINK_OK)
         return link_may_recover(link, retry, result, &poller->diag);
     retry->first_ms = 0;
-    return true;
+    return link_check(link, &poller->diag);
 }
 
 static void *keep(void *context)
@@ -108,7 +73,6 @@ static void *keep(void *context)
     while (!poller->stopping && keep_lease(poller, &retry))
         take_turn(poller);
     poller->failed = true;
-    reader_close(&poller->reader);
     nats_ReleaseThreadMemory();
     return NULL;
 }
@@ -123,7 +87,7 @@ static void free_poller(struct poller *poller)
     if (poller->bell >= 0)
         close(poller->bell);
     pthread_mutex_destroy(&poller->lock);
-    free(poller->orders);
+    link_retire(poller->registration->link, poller->replies);
     free(poller);
 }
 
@@ -132,16 +96,17 @@ struct poller *poller_start(struct registration *registration, struct diag *diag
     struct poller *poller = NEW(struct poller, 1);
     poller->registration = registration;
     poller->diag = *diag;
-    poller->reader =
-        (struct reader){.link = registration->link, .stream = {STREAM_REPLIES}, .next = 1};
-    poller->orders = NEW(struct purge, registration->offer.terms.partitions);
+    poller->replies = post_subscribe(registration->link, TOPIC_REPLIES, "*", diag);
     poller->looked_ms = job_now_ms();
     pthread_mutex_init(&poller->lock, NULL);
     poller->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    int error = poller->bell < 0 ? errno : pthread_create(&poller->thread, NULL, keep, poller);
-    if (error == 0)
+    int error = poller->bell < 0 ? errno : 0;
+    if (poller->replies && error == 0)
+        error = pthread_create(&poller->thread, NULL, keep, poller);
+    if (error != 0)
+        diag_error(diag, "cannot start a thread: %s", strerror(error));
+    else if (poller->replies)
         return poller;
-    diag_error(diag, "cannot start a thread: %s", strerror(error));
     free_poller(poller);
     return NULL;
 }
@@ -169,9 +134,4 @@ bool poller_take(struct poller *poller, delivery_vec *deliveries)
     poller->deliveries = empty;
     pthread_mutex_unlock(&poller->lock);
     return !poller->failed;
-}
-
-void poller_allow_purge(struct poller *poller, size_t partition, uint64_t sequence)
-{
-    poller->orders[partition].allowed = sequence;
 }

@@ -20,14 +20,13 @@ void reader_close(struct reader *reader)
     reader->subscription = NULL;
 }
 
-static bool subscribe(struct reader *reader)
+static enum link_result subscribe(struct reader *reader)
 {
     struct link *link = reader->link;
-    struct name stream = link_stream_name(link, reader->stream.text);
     jsOptions call = link_call_options(link);
     jsSubOptions options;
     jsSubOptions_Init(&options);
-    options.Stream = stream.text;
+    options.Stream = reader->stream;
     options.Config.AckPolicy = js_AckNone;
     options.Config.MaxDeliver = 1;
     options.Config.FlowControl = true;
@@ -36,66 +35,91 @@ static bool subscribe(struct reader *reader)
     options.Config.Replicas = 1;
     options.Config.DeliverPolicy = js_DeliverByStartSequence;
     options.Config.OptStartSeq = reader->next;
-    reader->fresh = true;
+    reader->delivered = 0;
     reader->behind = false;
     reader->reconnects = link->reconnects;
     jsErrCode code = 0;
     natsStatus status =
-        js_SubscribeSync(&reader->subscription, link->jetstream,
-                         link_subject(link, reader->stream.text, ">").text, &call, &options, &code);
+        js_SubscribeSync(&reader->subscription, link->jetstream, ">", &call, &options, &code);
     reader->quiet_since = job_now_ms();
-    if (status == NATS_OK)
+    if (status == NATS_OK) {
+        natsSubscription_SetPendingLimits(reader->subscription, -1, -1);
         link_bury(link);
-    return link_judge(link, status, code) == LINK_OK;
+    }
+    return link_judge(link, status, code);
 }
 
-static void look_at_stream(struct reader *reader)
+enum link_result reader_describe(struct reader *reader, jsStreamInfo **info)
+{
+    jsOptions options = link_call_options(reader->link);
+    jsErrCode code = 0;
+    natsStatus status =
+        js_GetStreamInfo(info, reader->link->jetstream, reader->stream, &options, &code);
+    return link_judge(reader->link, status, code);
+}
+
+/* A stream's last number may be that of a message that was deleted. */
+static bool has_nothing_to_bring(struct reader *reader)
+{
+    jsOptions options = link_call_options(reader->link);
+    jsConsumerInfo *info = NULL;
+    bool nothing =
+        natsSubscription_GetConsumerInfo(&info, reader->subscription, &options, NULL) == NATS_OK &&
+        info->NumPending == 0 && info->Delivered.Consumer == reader->delivered;
+    jsConsumerInfo_Destroy(info);
+    return nothing;
+}
+
+static enum link_result look_at_stream(struct reader *reader)
 {
     jsStreamInfo *info = NULL;
-    if (link_describe(reader->link, reader->stream.text, false, &info) == LINK_OK) {
+    enum link_result result = reader_describe(reader, &info);
+    if (result == LINK_OK) {
         bool behind = info->State.Msgs > 0 && info->State.LastSeq >= reader->next;
-        /* A server that lost messages gives their numbers to others. */
-        bool shrunk = info->State.LastSeq + 1 < reader->next;
-        if (shrunk)
-            reader->next = MAX(info->State.FirstSeq, 1);
-        if (shrunk || (behind && reader->behind))
+        reader->drained = !behind || has_nothing_to_bring(reader);
+        if (!reader->drained && reader->behind)
             reader_close(reader);
-        reader->behind = behind;
+        reader->behind = !reader->drained;
         jsStreamInfo_Destroy(info);
     }
     reader->quiet_since = job_now_ms();
+    return result;
 }
 
 /* 0 for a message that did not come from the stream. */
-static uint64_t sequence_of(natsMsg *message)
+static uint64_t sequence_of(natsMsg *message, int64_t *time_ns)
 {
     jsMsgMetaData *data = NULL;
     uint64_t sequence = natsMsg_GetMetaData(&data, message) == NATS_OK ? data->Sequence.Stream : 0;
+    *time_ns = data ? data->Timestamp : 0;
     jsMsgMetaData_Destroy(data);
     return sequence;
 }
 
-natsMsg *reader_next(struct reader *reader, int64_t timeout_ms)
+enum link_result reader_next(struct reader *reader, int64_t timeout_ms, natsMsg **message)
 {
+    *message = NULL;
     if (reader->reconnects != reader->link->reconnects)
         reader_close(reader);
-    if (!reader->subscription && !subscribe(reader)) {
-        nats_Sleep(timeout_ms);
-        return NULL;
-    }
-    natsMsg *message = NULL;
-    natsStatus status = natsSubscription_NextMsg(&message, reader->subscription, timeout_ms);
-    uint64_t sequence = status == NATS_OK ? sequence_of(message) : 0;
-    if (sequence == reader->next || (sequence > reader->next && reader->fresh)) {
+    enum link_result result = reader->subscription ? LINK_OK : subscribe(reader);
+    if (result != LINK_OK)
+        return result;
+    natsStatus status = natsSubscription_NextMsg(message, reader->subscription, timeout_ms);
+    int64_t time_ns = 0;
+    uint64_t sequence = status == NATS_OK ? sequence_of(*message, &time_ns) : 0;
+    if (sequence == reader->next || (sequence > reader->next && reader->delivered == 0)) {
         reader->next = sequence + 1;
-        reader->fresh = reader->behind = false;
+        reader->time_ns = time_ns;
+        reader->delivered++;
+        reader->drained = reader->behind = false;
         reader->quiet_since = job_now_ms();
-        return message;
+        return LINK_OK;
     }
-    natsMsg_Destroy(message);
+    natsMsg_Destroy(*message);
+    *message = NULL;
     if (sequence > reader->next || (status != NATS_OK && status != NATS_TIMEOUT))
         reader_close(reader);
     else if (job_now_ms() - reader->quiet_since >= QUIET_MS)
-        look_at_stream(reader);
-    return NULL;
+        return look_at_stream(reader);
+    return LINK_OK;
 }

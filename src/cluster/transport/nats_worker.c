@@ -1,8 +1,8 @@
 /* The worker's end of the NATS transport. It has one thread, so a worker that hangs stops renewing
  * its lease. A worker that finds its assignment taken from it forgets its states, and comes back
  * under a new id as a spare. */
-#include "cluster/transport/nats_job.h"
-#include "cluster/transport/nats_reader.h"
+#include "cluster/transport/nats_offer.h"
+#include "cluster/transport/nats_post.h"
 #include "cluster/transport/transports.h"
 #include "cluster/worker/worker.h"
 #include "scan/interrupt.h"
@@ -36,12 +36,14 @@ struct service {
 
     uint64_t id;
     struct worker *worker; /* null in a spare */
-    struct reader reader;
+    uint64_t seat;         /* the number of its assignment */
+    natsSubscription *orders;
+    uint64_t heard_since; /* the link's reconnects, when the agent was last told to resend */
     uint64_t renewed_ms, orphaned_ms;
     uint64_t reconnects; /* the link's, at the last look for the agent */
     struct retry renewing;
     bool told_refusal;
-    struct text scratch;
+    struct text scratch, order;
 };
 
 static void end(struct service *service, enum ending ending)
@@ -76,30 +78,30 @@ static void send_notice(struct service *service, enum message_kind kind)
     wire_put_number(&body, service->program.fingerprint);
     wire_put_number(&body, (uint64_t)getpid());
     wire_put_string(&body, host, strlen(host));
-    message_encode(&(struct message){.kind = kind,
-                                     .run = service->offer.terms.run,
-                                     .worker = service->id,
-                                     .body = cursor_of(&body)},
-                   &service->scratch);
-    link_put(&service->link, STREAM_REPLIES, KEY_NOTICE, cursor_of(&service->scratch), ANY_SEQUENCE,
-             NULL);
+    post_message(&service->link, TOPIC_REPLIES, KEY_NOTICE,
+                 (struct message){.kind = kind,
+                                  .run = service->offer.terms.run,
+                                  .worker = service->id,
+                                  .body = cursor_of(&body)});
     text_free(&body);
 }
 
 static void look_for_agent(struct service *service)
 {
     struct offer offer = {0};
-    enum link_result result = offer_read(&service->link, &offer);
+    enum link_result result = offer_read(&service->link, &offer, NULL);
     uint64_t now = job_now_ms();
     /* While NATS comes and goes, a living agent may be without its lease for long. */
     uint64_t reconnects = service->link.reconnects;
     if (result != LINK_ABSENT || service->orphaned_ms == 0 || reconnects != service->reconnects)
         service->orphaned_ms = result == LINK_ABSENT ? now : 0;
     service->reconnects = reconnects;
+    /* A standby waits longer after such trouble too. */
+    uint64_t patience_ms = ORPHAN_LEASES * service->offer.terms.timeout_ms +
+                           (reconnects > 0 ? 2 * (uint64_t)service->link.wait_ms : 0);
     if (result == LINK_OK && offer.terms.run != service->offer.terms.run) {
         end(service, NEW_RUN);
-    } else if (result == LINK_ABSENT &&
-               now - service->orphaned_ms >= ORPHAN_LEASES * service->offer.terms.timeout_ms) {
+    } else if (result == LINK_ABSENT && now - service->orphaned_ms >= patience_ms) {
         diag_error(service->diag, "the agent of job %s is gone", service->link.job);
         end(service, FAILED);
     }
@@ -107,11 +109,15 @@ static void look_for_agent(struct service *service)
 
 static void renew_lease(struct service *service)
 {
-    enum link_result result = link_put(&service->link, STREAM_LEASES, lease_key(service->id).text,
-                                       (struct cursor){.at = ""}, ANY_SEQUENCE, NULL);
-    if (result == LINK_OK)
+    enum link_result result = store_put(&service->link, STREAM_LEASES, lease_key(service->id).text,
+                                        (struct cursor){.at = ""}, NULL);
+    if (result == LINK_OK) {
         service->renewing.first_ms = 0;
-    else if (!link_may_recover(&service->link, &service->renewing, result, service->diag))
+        link_bury(&service->link);
+    }
+    if (result == LINK_OK
+            ? !link_check(&service->link, service->diag)
+            : !link_may_recover(&service->link, &service->renewing, result, service->diag))
         end(service, FAILED);
     look_for_agent(service);
     /* It is said again and again, since nothing answers it. */
@@ -121,17 +127,32 @@ static void renew_lease(struct service *service)
 
 static worker_sender send_reply;
 
+static void leave_role(struct service *service)
+{
+    link_retire(&service->link, service->orders);
+    service->orders = NULL;
+    worker_free(service->worker);
+    service->worker = NULL;
+}
+
+/* The orders so far have passed this worker by, so it tells the agent once it hears them. */
 static void take_assignment(struct service *service, const struct message *assignment)
 {
     const struct job *job = &service->job;
     if (assignment->partition >= job->terms.partitions || assignment->role >= job->role_count)
         return;
+    leave_role(service);
+    service->orders = post_subscribe(&service->link, TOPIC_ORDERS,
+                                     partition_key(assignment->partition).text, service->diag);
+    if (!service->orders) {
+        end(service, FAILED);
+        return;
+    }
+    service->seat = assignment->serial;
     service->worker =
         worker_new(job, (struct assignment){service->id, assignment->partition, assignment->role},
                    send_reply, service);
-    service->reader = (struct reader){.link = &service->link,
-                                      .stream = orders_stream(assignment->partition),
-                                      .next = MAX(assignment->serial, 1)};
+    send_notice(service, NOTICE_ASSIGNMENT);
     diag_note(service->diag, "running %s%s in job %s", job->roles[assignment->role].name,
               job->terms.partitions > 1 ? name_of("/%zu", (size_t)assignment->partition + 1).text
                                         : "",
@@ -142,14 +163,15 @@ static void look_at_assignment(struct service *service)
 {
     struct text *value = &service->scratch;
     struct message assignment;
-    if (link_get(&service->link, STREAM_JOB, assignment_key(service->id).text, value, NULL) !=
+    if (store_get(&service->link, STREAM_JOB, assignment_key(service->id).text, value, NULL) !=
             LINK_OK ||
         !message_decode(value->bytes, value->size, &assignment) ||
         assignment.run != service->offer.terms.run)
         return;
     if (assignment.kind == NOTICE_GOODBYE)
         end(service, DISMISSED);
-    else if (assignment.kind == NOTICE_ASSIGNMENT && !service->worker)
+    else if (assignment.kind == NOTICE_ASSIGNMENT &&
+             (!service->worker || assignment.serial != service->seat))
         take_assignment(service, &assignment);
 }
 
@@ -171,29 +193,29 @@ static bool keep_in_touch(struct service *service)
 
 /* ---- Working ---- */
 
+/* A long answer must not cost the lease. The role stays as it is until the order is done. */
 static bool send_reply(void *context, const void *bytes, size_t size)
 {
     struct service *service = context;
-    struct retry retry = {.doing = "reach the agent", .limit_ms = LINK_OUTAGE_LIMIT_MS};
-    while (keep_in_touch(service)) {
-        enum link_result result =
-            link_put(&service->link, STREAM_REPLIES, KEY_REPLY,
-                     (struct cursor){.at = bytes, .left = size}, ANY_SEQUENCE, NULL);
-        if (result == LINK_OK)
-            return true;
-        if (!link_try_again(&service->link, &retry, result, service->diag))
-            end(service, FAILED);
+    post_send(&service->link, TOPIC_REPLIES, KEY_REPLY, (struct cursor){.at = bytes, .left = size});
+    if (job_now_ms() - service->renewed_ms >= service->offer.terms.timeout_ms / 2) {
+        service->renewed_ms = job_now_ms();
+        renew_lease(service);
     }
-    return false;
+    return !service->ending;
 }
 
 static void take_order(struct service *service)
 {
-    natsMsg *order = reader_next(&service->reader, TURN_MS);
-    if (!order)
+    natsMsg *order = NULL;
+    if (service->heard_since != service->link.reconnects) {
+        service->heard_since = service->link.reconnects;
+        send_notice(service, NOTICE_ASSIGNMENT);
+    }
+    if (natsSubscription_NextMsg(&order, service->orders, TURN_MS) != NATS_OK)
         return;
-    enum worker_result result =
-        worker_take(service->worker, natsMsg_GetData(order), (size_t)natsMsg_GetDataLength(order));
+    struct cursor bytes = post_open(order, &service->order);
+    enum worker_result result = worker_take(service->worker, bytes.at, bytes.left);
     natsMsg_Destroy(order);
     if (result == WORKER_REFUSED && !service->told_refusal)
         diag_warning(service->diag, "refused a message that is malformed, or not of this job");
@@ -212,13 +234,13 @@ static void work_under_new_id(struct service *service)
         else
             hear_news(service, TURN_MS);
     }
-    if (interrupt_signal())
+    if (interrupt_signal()) {
         send_notice(service, NOTICE_GOODBYE);
+        natsConnection_FlushTimeout(service->link.connection, service->link.wait_ms);
+    }
     if (service->ending == DISMISSED && service->worker)
         diag_note(service->diag, "fenced off by the agent; waiting as a spare");
-    reader_close(&service->reader);
-    worker_free(service->worker);
-    service->worker = NULL;
+    leave_role(service);
 }
 
 /* ---- Joining ---- */
@@ -229,7 +251,7 @@ static bool await_job(struct service *service, struct text *bundle)
     service->offer = (struct offer){0};
     for (bool told = false; !service->ending; hear_news(service, LOOK_FOR_JOB_MS)) {
         struct offer offer = {0};
-        enum link_result result = offer_read(&service->link, &offer);
+        enum link_result result = offer_read(&service->link, &offer, NULL);
         if (result == LINK_GARBLED)
             return diag_error(service->diag, "job %s is of another version of fusm",
                               service->link.job);
@@ -262,6 +284,7 @@ static bool build_machines(struct service *service, const struct text *bundle,
     /* The agent refuses it, and so tells its user too. */
     service->id = job_new_id();
     send_notice(service, NOTICE_HELLO);
+    natsConnection_FlushTimeout(service->link.connection, service->link.wait_ms);
     return diag_error(service->diag,
                       "the agent of job %s built other machines from the spec; use one version of "
                       "fusm on all hosts",
@@ -293,19 +316,16 @@ bool cluster_serve(const struct nats_options *options, cluster_compiler *compile
         .ending = FAILED,
         .renewing = {.doing = "renew the worker's lease", .limit_ms = LINK_OUTAGE_LIMIT_MS}};
     interrupt_catch();
-    if (link_open(&service.link, options, diag)) {
-        natsStatus status = natsConnection_SubscribeSync(&service.news, service.link.connection,
-                                                         link_news_subject(&service.link).text);
-        if (status == NATS_OK)
-            service.ending = NEW_RUN;
-        else
-            diag_error(diag, "cannot subscribe on NATS: %s", natsStatus_GetText(status));
-    }
+    if (link_open(&service.link, options, diag))
+        service.news = post_subscribe(&service.link, TOPIC_NEWS, KEY_ALL, diag);
+    if (service.news)
+        service.ending = NEW_RUN;
     while (service.ending == NEW_RUN)
         serve_run(&service, compile, context);
     link_retire(&service.link, service.news);
     link_close(&service.link);
     interrupt_release();
     text_free(&service.scratch);
+    text_free(&service.order);
     return service.ending == FINISHED;
 }

@@ -1,5 +1,5 @@
-/* A row in the tables is a checksum and then the column. Only rows of settled batches are stored, so
- * nothing is ever undone. */
+/* A row in the tables is a checksum and then the column. Only rows of settled batches are stored,
+ * so only a standby ever has them undone. */
 #include "cluster/worker/column_store.h"
 
 #include "support/hash.h"
@@ -27,6 +27,9 @@ void column_store_free(struct column_store *store)
         return;
     for (size_t i = 0; i < JOB_SHARDS; i++)
         timed_table_free(&store->shards[i]);
+    vec_each (undo, &store->undos)
+        text_free(&undo->rows);
+    vec_free(&store->undos);
     text_free(&store->order);
     text_free(&store->last_key);
     text_free(&store->row);
@@ -42,7 +45,8 @@ static struct place place_of(struct column_store *store, const char *key, size_t
 static checksum checksum_of(struct key key, struct timed_row row)
 {
     return (checksum)XXH3_64bits_withSeed(row.bytes + sizeof(checksum), row.size - sizeof(checksum),
-                                          due_code(row.due) << 32 ^ due_code(row.due) >> 32 ^ key.hash);
+                                          due_code(row.due) << 32 ^ due_code(row.due) >> 32 ^
+                                              key.hash);
 }
 
 /* ---- Showing ---- */
@@ -54,8 +58,9 @@ static void show_row(void *answer, struct key key, struct timed_row row)
         return;
     memcpy(&stored, row.bytes, sizeof stored);
     bool damaged = stored != checksum_of(key, row);
-    wire_put_column(answer, (struct column_entry){key.bytes, (char *)row.bytes + sizeof stored, key.size,
-                                                  damaged ? 0 : row.size - sizeof stored, damaged});
+    wire_put_column(answer,
+                    (struct column_entry){key.bytes, (char *)row.bytes + sizeof stored, key.size,
+                                          damaged ? 0 : row.size - sizeof stored, damaged});
 }
 
 void column_store_show(struct column_store *store, size_t shard, struct text *answer)
@@ -94,7 +99,8 @@ static bool fetch(struct column_store *store, struct cursor *order, struct text 
     const char *key = NULL;
     for (size_t size = 0; cursor_key(order, &key, &size); store->lies = false) {
         struct place place = place_of(store, key, size);
-        struct timed_row row = store->lies ? falsify(store, place) : timed_get(place.shard, place.key);
+        struct timed_row row =
+            store->lies ? falsify(store, place) : timed_get(place.shard, place.key);
         if (store->lies)
             set_checksum(place.key, row);
         show_row(answer, place.key, row);
@@ -131,7 +137,8 @@ static bool store_row(struct column_store *store, struct place place, struct cur
     struct cursor columns = {0};
     columns.at = cursor_string(order, &columns.left);
     const char *words = NULL;
-    for (size_t i = 0, count = order->bad || columns.left == 0 ? 0 : store->role + 1; i < count; i++)
+    for (size_t i = 0, count = order->bad || columns.left == 0 ? 0 : store->role + 1; i < count;
+         i++)
         words = cursor_string(&columns, &row.size);
     if (order->bad || columns.bad || row.size % sizeof(fusm_state) != 0)
         return false;
@@ -146,16 +153,61 @@ static bool store_row(struct column_store *store, struct place place, struct cur
     return true;
 }
 
-static bool store_rows(struct column_store *store, struct cursor *order)
+static void note_old_row(struct text *undo, struct place place)
+{
+    struct timed_row old = timed_get(place.shard, place.key);
+    wire_put_string(undo, place.key.bytes, place.key.size);
+    wire_put_number(undo, due_code(old.due));
+    wire_put_string(undo, old.bytes, old.size);
+}
+
+/* Forgets the notes on batches before `settled`, and returns new ones if `batch` needs any. */
+static struct text *begin_undo(struct column_store *store, uint64_t next_batch, uint64_t settled)
+{
+    size_t kept = 0;
+    vec_each (undo, &store->undos)
+        if (undo->batch < settled)
+            text_free(&undo->rows);
+        else
+            store->undos.items[kept++] = *undo;
+    store->undos.count = kept;
+    if (next_batch <= settled)
+        return NULL;
+    vec_push(&store->undos, (struct column_undo){.batch = next_batch - 1});
+    return &vec_last(&store->undos).rows;
+}
+
+void column_store_rewind(struct column_store *store, uint64_t batch)
+{
+    store->order.size = 0;
+    while (store->undos.count > 0 && vec_last(&store->undos).batch >= batch) {
+        struct text undo = vec_pop(&store->undos).rows;
+        struct cursor rows = cursor_of(&undo);
+        const char *key = NULL;
+        for (size_t size = 0; cursor_key(&rows, &key, &size);) {
+            struct timed_row row = {.due = due_of_code(cursor_number(&rows))};
+            row.bytes = (uint8_t *)cursor_string(&rows, &row.size);
+            set_row(store, place_of(store, key, size), row);
+        }
+        text_free(&undo);
+    }
+}
+
+static bool store_rows(struct column_store *store, struct cursor *order, uint64_t settled)
 {
     uint64_t floor = cursor_number(order);
+    struct text *undo = begin_undo(store, cursor_number(order), settled);
     for (size_t i = 0; i < JOB_SHARDS; i++)
         store->shards[i].floor = MAX(store->shards[i].floor, floor);
     const char *key = NULL;
     size_t size = 0;
-    while (cursor_key(order, &key, &size))
-        if (!store_row(store, place_of(store, key, size), order))
+    while (cursor_key(order, &key, &size)) {
+        struct place place = place_of(store, key, size);
+        if (undo)
+            note_old_row(undo, place);
+        if (!store_row(store, place, order))
             return false;
+    }
     if (key && !order->bad) {
         store->last_key.size = 0;
         text_append(&store->last_key, key, size);
@@ -171,16 +223,17 @@ void column_store_corrupt(struct column_store *store)
     set_row(store, place, falsify(store, place));
 }
 
-bool column_store_obey(struct column_store *store, enum message_kind kind, struct cursor *body,
-                       struct text *answer)
+bool column_store_obey(struct column_store *store, struct message *piece, struct text *answer)
 {
-    uint64_t piece = cursor_number(body);
-    if (body->bad || piece > PIECE_MORE)
+    struct cursor *body = &piece->body;
+    uint64_t which = cursor_number(body);
+    if (body->bad || which > PIECE_MORE)
         return false;
     text_append(&store->order, body->at, body->left);
-    if (piece == PIECE_MORE)
+    if (which == PIECE_MORE)
         return true;
     struct cursor order = cursor_of(&store->order);
     store->order.size = 0;
-    return kind == ORDER_BATCH ? fetch(store, &order, answer) : store_rows(store, &order);
+    return piece->kind == ORDER_BATCH ? fetch(store, &order, answer)
+                                      : store_rows(store, &order, piece->settled);
 }

@@ -1,5 +1,6 @@
 /* A worker runs ahead of what the agent has settled, and notes the old value of each row that it
- * changes. Those notes take it back to the window's start when the agent rewinds. */
+ * changes. Those notes take it back to the window's start when the agent rewinds, and to the
+ * agent's last record when a standby takes over. */
 #include "cluster/worker/worker.h"
 
 #include "cluster/protocol/batch_reports.h"
@@ -236,10 +237,9 @@ static void undo_last_batch(struct worker *worker)
     worker->position--;
 }
 
-/* Timed monitors have nothing to take back but the pieces of an order. */
-static void rewind_columns(struct worker *worker, bool blank)
+static void rewind_columns(struct worker *worker, uint64_t position, bool blank)
 {
-    worker->columns->order.size = 0;
+    column_store_rewind(worker->columns, position);
     if (!blank)
         return;
     column_store_free(worker->columns);
@@ -251,7 +251,7 @@ static bool rewind_to(struct worker *worker, uint64_t position, const struct cur
     if (blanks->left != worker->job->role_count)
         return false;
     if (worker->columns) {
-        rewind_columns(worker, blanks->at[worker->assignment.role]);
+        rewind_columns(worker, position, blanks->at[worker->assignment.role]);
         return true;
     }
     if (blanks->at[worker->assignment.role]) {
@@ -330,7 +330,7 @@ static bool obey(struct worker *worker, struct message *order)
 {
     bool addressed = order->role == worker->assignment.role;
     if (worker->columns && (order->kind == ORDER_BATCH || order->kind == ORDER_RESTORE))
-        return column_store_obey(worker->columns, order->kind, &order->body, &worker->answer);
+        return column_store_obey(worker->columns, order, &worker->answer);
     switch (order->kind) {
     case ORDER_REWIND:
         return rewind_to(worker, order->settled, &order->body);
@@ -359,7 +359,8 @@ static void take_order(struct worker *worker, struct message *order)
         return;
     if (order->epoch == worker->epoch && order->serial == worker->orders && obey(worker, order)) {
         worker->orders++;
-        keep_undos(worker, worker->position - MIN(order->settled, worker->position));
+        if (order->kind != ORDER_REWIND)
+            keep_undos(worker, worker->position - MIN(order->settled, worker->position));
         worker->full |= worker->columns && worker->columns->full;
         reply(worker, worker->full ? REPLY_FULL : REPLY_ANSWER, order->epoch);
     } else {
