@@ -103,6 +103,23 @@ static void every_fault_is_noticed_and_repaired(void **state)
     try_faults("pattern a = /QZ/; pattern b = /QZ/;", (struct fusion_options){.faults = 1});
 }
 
+/* The first are scanned together and the second apart. The third move in step, so most states of
+ * their backups are never reached. */
+static void counters_with_a_code_are_fed_and_repaired(void **state)
+{
+    (void)state;
+    static const char scattered[] =
+        "pattern a = /^(a{12})*/ over /a/; pattern w = /abc/; pattern b = /^(b{30})*/ over /b/;"
+        "pattern x = /ca/; pattern c = /^([ac]{50})*/ over /[ac]/;";
+    static const char in_step[] =
+        "pattern a = /^(a{4})*/ over /a/; pattern b = /^(aa)*/ over /a/;"
+        "pattern c = /^a(a{4})*/ over /a/; pattern d = /^a(aa)*/ over /a/;";
+    try_faults(parity, (struct fusion_options){.faults = 3, .method = METHOD_CODE});
+    try_faults(scattered, (struct fusion_options){2, .method = METHOD_CODE});
+    try_faults(scattered, (struct fusion_options){2, .copies = 1, .method = METHOD_CODE});
+    try_faults(in_step, (struct fusion_options){3, .method = METHOD_CODE});
+}
+
 /* It counts zeros modulo 4, which the primaries know only modulo 2. */
 static void a_backup_outside_the_lattice_is_fed_too(void **state)
 {
@@ -212,6 +229,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_fault_is_noticed_and_repaired),
+        cmocka_unit_test(counters_with_a_code_are_fed_and_repaired),
         cmocka_unit_test(a_backup_outside_the_lattice_is_fed_too),
         cmocka_unit_test(a_stop_changes_nothing),
         cmocka_unit_test(without_protection_any_states_go_together),

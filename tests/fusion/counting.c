@@ -66,7 +66,10 @@ struct system counting_system(struct random *random, uint32_t most_states, unsig
         unsigned end = shared ? RANDOM_EVENTS : MIN(first + 3, COUNTING_EVENTS);
         struct dfsm machine =
             counting_machine(random, shapes[from + random_below(random, range)], first, end);
-        if (machine.states == 1 ||
+        /* Without a prime that two of them share, there would be no code. */
+        bool apart = system.primaries.count == 1 && states % machine.states != 0 &&
+                     machine.states % states != 0;
+        if (machine.states == 1 || apart ||
             (system.primaries.count >= 2 && states * machine.states > most_states)) {
             dfsm_free(&machine);
             misses += system.primaries.count >= 2;

@@ -237,18 +237,22 @@ static void flip_every_bit(const struct compiled *compiled)
     monitors_free(&monitors);
 }
 
-static void many_monitors_agree_with_the_naive_twin(void **state)
+enum {
+    PERIODS = 11
+};
+
+/* Returns for how many protections the counters had a code. */
+static unsigned try_many_monitors(const unsigned periods[PERIODS])
 {
-    (void)state;
     static const char *const protections[] = {"faults 0;", "faults 2;", "faults 2; copies 1;",
                                               "faults 2; copies 2;"};
-    static const unsigned periods[] = {13, 11, 17, 19, 7, 23, 5, 29, 3, 31, 2};
-    struct naive_monitor monitors[COUNT_OF(periods) + 1] = {{0}};
+    unsigned coded = 0;
+    struct naive_monitor monitors[PERIODS + 1] = {{0}};
     struct naive_spec spec = {"k[0-9]", (const char *const[]){"w", "x", "y", "z", NULL}, monitors};
     struct random random = {8};
     struct arena arena = {0};
     struct text patterns = {0}, log = {0};
-    for (size_t i = 0; i < COUNT_OF(periods); i++) {
+    for (size_t i = 0; i < PERIODS; i++) {
         const char *letter = arena_printf(&arena, "%c", (int)('a' + i % 4));
         monitors[i] =
             (struct naive_monitor){arena_printf(&arena, "m%zu", i), letter,
@@ -267,7 +271,8 @@ static void many_monitors_agree_with_the_naive_twin(void **state)
                                           "event c = /y/; event d = /z/;\n%s",
                                           protections[i], patterns.bytes);
         compile_spec(&compiled, write_text("many.fusm", source), (struct spec_options){0});
-        assert_true(compiled.segments[COUNT_OF(periods) - 1] >= 2);
+        assert_true(compiled.segments[PERIODS - 1] >= 2);
+        coded += fusion_coded_group(&compiled.compilation.fusion) != NULL;
         compare_with_naive(&compiled, &spec, &log, &row_bytes);
         assert_true(row_bytes > 4000);
         if (fusm_faults(compiled.matcher) > 0)
@@ -277,6 +282,16 @@ static void many_monitors_agree_with_the_naive_twin(void **state)
     text_free(&patterns);
     text_free(&log);
     arena_free(&arena);
+    return coded;
+}
+
+/* Periods that share no prime gain nothing from a code. */
+static void many_monitors_agree_with_the_naive_twin(void **state)
+{
+    (void)state;
+    assert_int_equal(try_many_monitors((const unsigned[]){13, 11, 17, 19, 7, 23, 5, 29, 3, 31, 2}),
+                     0);
+    assert_int_equal(try_many_monitors((const unsigned[]){13, 13, 13, 13, 7, 7, 7, 7, 6, 6, 6}), 2);
 }
 
 /* ---- The table, and the command line ---- */

@@ -12,6 +12,7 @@
 
 /* A cell is one entry of a transition table. */
 enum {
+    MACHINE_STATES = 1 << 16,
     MACHINE_CELLS = 1 << 21,
     RAISED_CELLS = 1 << 25, /* however many states the user allows */
     SMALL_MACHINE = 1024,   /* states, up to which nothing is gained by balancing the backups */
@@ -154,6 +155,15 @@ static void balance_if_it_pays(struct linear_code *code, uint32_t most_states)
     make_backups(code, most_states);
 }
 
+/* Otherwise each backup would be just the product. */
+static bool shares_a_prime(const struct linear_code *code)
+{
+    bool shares = false;
+    vec_each (component, &code->components)
+        shares |= component->members.count > 1;
+    return shares;
+}
+
 struct linear_code *linear_code_new(const struct dfsm *const *primaries, uint32_t count,
                                     uint32_t backups, uint32_t most_states)
 {
@@ -166,16 +176,17 @@ struct linear_code *linear_code_new(const struct dfsm *const *primaries, uint32_
         counter.primary = i;
         vec_push(&code->counters, counter);
     }
-    if (code->counters.count < 2) {
+    vec_each (counter, &code->counters)
+        add_terms(code, counter);
+    if (!shares_a_prime(code)) {
         linear_code_free(code);
         return NULL;
     }
-    vec_each (counter, &code->counters)
-        add_terms(code, counter);
     vec_each (component, &code->components)
         choose_field(component, backups, &code->arena);
     uint32_t classes = joint_classes(code);
-    most_states = most_states ? MIN(most_states, RAISED_CELLS / classes) : MACHINE_CELLS / classes;
+    most_states = most_states ? MIN(most_states, RAISED_CELLS / classes)
+                              : MIN(MACHINE_STATES, MACHINE_CELLS / classes);
     make_backups(code, most_states);
     balance_if_it_pays(code, most_states);
     return code;

@@ -65,8 +65,8 @@ struct linear_code {
     VEC(struct code_machine) machines;     /* by rising backup */
 };
 
-/* The code for the counters among the primaries, or null if there are fewer than two. A machine has
- * at most `most_states`, or a default if that is 0, unless it is a single sum. */
+/* The code for the counters among the primaries, or null if no two have a prime in common. A
+ * machine has at most `most_states`, or a default if that is 0, unless it is a single sum. */
 struct linear_code *linear_code_new(const struct dfsm *const *primaries, uint32_t count,
                                     uint32_t backups, uint32_t most_states);
 void linear_code_free(struct linear_code *code);
