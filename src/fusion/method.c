@@ -105,8 +105,9 @@ static bool code_wins(struct fusion *fusion, const struct fusion_task *task,
     if (a->rest.count > 0)
         grouping_run(fusion, &a->rest);
     struct cost cost = cost_of(fusion, code);
-    /* A chain does no better than the code for the counters, but may take in other primaries. */
-    bool may_chain = task->options->faults == 1 && a->rest.count > 0;
+    /* A chain may take in other primaries, or gain from counters that depend on each other. */
+    bool may_chain = task->options->faults == 1 &&
+                     (a->rest.count > 0 || cost.bits > linear_code_least_bits(code, 1, 0));
     if (many || forced || (beats(cost, least) && !may_chain))
         return true;
 
