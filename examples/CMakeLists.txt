@@ -14,8 +14,20 @@ fusm_add_matcher(sensors sensors.fusm)
 add_executable(smtp events/smtp.c)
 fusm_add_matcher(smtp events/smtp.fusm)
 
+add_executable(json_tokens lexers/json_tokens.c)
+fusm_add_matcher(json_tokens lexers/json.fusm)
+
+add_executable(http_heads lexers/http_heads.c)
+fusm_add_matcher(http_heads lexers/http.fusm)
+
+add_executable(tcp_firmware lexers/tcp_firmware.c)
+fusm_add_matcher(tcp_firmware lexers/tcp.fusm)
+
 if(NOT PROJECT_IS_TOP_LEVEL)
     fusm_strict(recover)
     fusm_strict(sensors)
     fusm_strict(smtp)
+    fusm_strict(json_tokens)
+    fusm_strict(http_heads)
+    fusm_strict(tcp_firmware)
 endif()

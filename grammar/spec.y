@@ -1,5 +1,5 @@
 /* The spec language. After a syntax error the parser goes on at the next statement or, in a
- * machine, behind the next semicolon. */
+ * machine or a mode, behind the next semicolon. */
 %require "3.6"
 %define api.prefix {spec_yy}
 %define api.pure full
@@ -45,12 +45,13 @@ static void yyerror(const struct place *place, void *scanner, struct spec_reader
        OVER "'over'" PATTERN "'pattern'" START "'start'" ARROW "'->'"
        BY "'by'" COUNT "'count'" DISTINCT "'distinct'" EXPIRE "'expire'" FIELD "'field'"
        IDLE "'idle'" IS "'is'" JSON "'json'" REPEATS "'repeat'" THROTTLE "'throttle'" TIME "'time'"
-       WHERE "'where'" WITHIN "'within'"
+       WHERE "'where'" WITHIN "'within'" MODE "'mode'" SKIP "'skip'" TOKEN "'token'"
        WORD "a name" NUMBER "a number" STRING "a string" REGEX "a regex" REPEAT "a repeat"
 %nterm <struct expr *> definition choice filter sequence negation repetition atom
 %nterm <struct clause *> by pattern_clauses pattern_clause event_clauses event_clause
 %nterm <struct field_name *> field fields
 %nterm <uint64_t> count duration
+%nterm <struct place> target
 
 /* In a field, `json "..."` is a path, and not the name json before a string. */
 %precedence JSON
@@ -91,8 +92,29 @@ statement:
   | IMPORT STRING AS name ';'       { spec_import(reader, @2, @4); }
   | machine_head clauses '}'        { spec_end_machine(reader); }
   | machine_head clauses error '}'  { yyerrok; }
+  | rule
+  | mode_head rules '}'             { reader->mode = NOWHERE; }
+  | mode_head rules error '}'       { reader->mode = NOWHERE; yyerrok; }
   | ';'                             { yyerrok; }
   | error
+
+rule:
+    TOKEN name '=' choice target ';'    { spec_rule(reader, DECLARE_TOKEN, @2, $4, $5); }
+  | TOKEN name error
+        { spec_rule(reader, DECLARE_TOKEN, @2, expr_broken(reader->syntax, @3), NOWHERE); }
+  | SKIP choice target ';'          { spec_rule(reader, DECLARE_SKIP, @1, $2, $3); }
+
+target:
+    %empty                          { $$ = NOWHERE; }
+  | ARROW name                      { $$ = @2; }
+
+mode_head: MODE name '{'            { reader->mode = @2; vec_push(&reader->syntax->modes, @2); }
+
+rules:
+    %empty
+  | rules rule
+  | rules ';'                       { yyerrok; }
+  | rules error ';'                 { yyerrok; }
 
 definition:
     '=' choice ';'                  { $$ = $2; }
@@ -183,7 +205,7 @@ atom:
 /* Keywords are names too. Five stay out of expressions, so that a lost semicolon shows at once. */
 reference: WORD | ACCEPT | AS | COPIES | FAULTS | IMPORT | KEEP | KEY | ON | START
   | BY | COUNT | DISTINCT | EXPIRE | FIELD | IDLE | IS | JSON | REPEATS | THROTTLE | TIME | WHERE
-  | WITHIN
+  | WITHIN | MODE | SKIP | TOKEN
 name: reference | EVENT | LET | MACHINE | OVER | PATTERN
 state: name | NUMBER
 

@@ -1,85 +1,7 @@
 /* A compact matcher: some DFSMs, which are a matcher of their own, and a rule set with its parity
  * words or its copies. Each half bears f faults by itself. */
-#include "parity.h"
+#include "compact_parity.h"
 #include "ruleset_frame.h"
-
-/* ---- Protection ---- */
-
-static int copies_agree(const uint32_t *words, size_t count, unsigned copies)
-{
-    uint32_t wrong = 0;
-    for (size_t copy = 0; copy <= copies; copy++)
-        for (size_t i = 0; i < count; i++)
-            wrong |= (words[copy * count + i] ^ words[i]) | (words[i] & PARITY_DATA_LIMIT);
-    return wrong == 0;
-}
-
-/* The value of a word that its copies leave no doubt of, or FUSM_LOST. */
-static uint32_t vote(const uint32_t *word, size_t count, unsigned copies)
-{
-    for (size_t candidate = 0; candidate <= copies; candidate++) {
-        uint32_t value = word[candidate * count], cost = 0;
-        for (size_t copy = 0; copy <= copies; copy++)
-            cost += word[copy * count] >= PARITY_DATA_LIMIT ? 1
-                    : word[copy * count] != value           ? 2
-                                                            : 0;
-        if (value < PARITY_DATA_LIMIT && cost <= copies)
-            return value;
-    }
-    return FUSM_LOST;
-}
-
-static int words_agree(const fusm_matcher *m, const uint32_t *words)
-{
-    const struct fusm_compact *c = compact_of(m);
-    size_t count = c->ruleset->state_words;
-    return c->copied ? copies_agree(words, count, m->faults)
-                     : fusm_parity_agrees(words, count, words + count, m->faults);
-}
-
-static void protect(const fusm_matcher *m, uint32_t *words)
-{
-    const struct fusm_compact *c = compact_of(m);
-    size_t count = c->ruleset->state_words;
-    for (size_t copy = 1; c->copied && copy <= m->faults; copy++)
-        copy_bytes(words + copy * count, words, count * sizeof *words);
-    if (!c->copied && m->faults > 0)
-        fusm_parity_encode(words, count, words + count, m->faults);
-}
-
-static fusm_status check(const fusm_matcher *m, const fusm_state *states)
-{
-    const struct fusm_compact *c = compact_of(m);
-    if (!words_agree(m, states + c->first_word))
-        return FUSM_FAULTY;
-    return c->plain ? fusm_check(c->plain, states) : FUSM_OK;
-}
-
-static fusm_status recover(const fusm_matcher *m, fusm_state *states)
-{
-    const struct fusm_compact *c = compact_of(m);
-    uint32_t *words = states + c->first_word;
-    size_t count = c->ruleset->state_words;
-    struct parity_repair repair;
-    repair.count = 0;
-    int sound = words_agree(m, words);
-    if (!sound && !c->copied &&
-        !fusm_parity_decode(words, count, words + count, m->faults, &repair))
-        return FUSM_UNRECOVERABLE;
-    for (size_t i = 0; !sound && c->copied && i < count; i++)
-        if (vote(words + i, count, m->faults) == FUSM_LOST)
-            return FUSM_UNRECOVERABLE;
-    if (c->plain && fusm_recover(c->plain, states) != FUSM_OK)
-        return FUSM_UNRECOVERABLE;
-    fusm_parity_apply(&repair, words, words + count, m->faults);
-    for (size_t i = 0; !sound && c->copied && i < count; i++)
-        words[i] = vote(words + i, count, m->faults);
-    if (!sound)
-        protect(m, words);
-    return FUSM_OK;
-}
-
-/* ---- Feeding ---- */
 
 /* Passes the reports of the DFSMs on, under their numbers in the whole. */
 struct relay {
@@ -106,7 +28,7 @@ static fusm_status feed(const fusm_matcher *m, fusm_state *states, uint64_t offs
 {
     const struct fusm_compact *c = compact_of(m);
     uint32_t *words = states + c->first_word;
-    if (!words_agree(m, words))
+    if (!fusm_compact_words_agree(m, words))
         return FUSM_FAULTY;
     size_t plain_size = c->first_word * sizeof *states;
     fusm_state *plain = __builtin_alloca(plain_size + 1);
@@ -120,7 +42,7 @@ static fusm_status feed(const fusm_matcher *m, fusm_state *states, uint64_t offs
     if (status != FUSM_OK)
         return status;
     copy_bytes(states, plain, plain_size);
-    protect(m, words);
+    fusm_compact_protect(m, words);
     return FUSM_OK;
 }
 
@@ -129,7 +51,7 @@ static fusm_status finish(const fusm_matcher *m, fusm_state *states, uint64_t of
 {
     const struct fusm_compact *c = compact_of(m);
     struct relay relay = {c->plain_numbers, on_match, user};
-    fusm_status status = check(m, states);
+    fusm_status status = fusm_compact_check(m, states);
     if (status == FUSM_OK && c->plain)
         status = fusm_finish(c->plain, states, offset, relay_match, &relay);
     if (status != FUSM_OK || !on_match)
@@ -161,8 +83,8 @@ static void complete(const fusm_matcher *m, fusm_state *states)
     uint32_t *words = states + c->first_word;
     words[0] |= RULESET_MAX_HISTORY << RULESET_REPLAY_SHIFT;
     fusm_ruleset_feed(c->ruleset, words, 0, NULL, 0, ignore_match, NULL);
-    protect(m, words);
+    fusm_compact_protect(m, words);
 }
 
-const struct fusm_compact_calls FUSM_COMPACT_CALLS = {check,    recover,    feed,    finish,
-                                                      feed_one, finish_one, complete};
+const struct fusm_compact_calls FUSM_COMPACT_CALLS = {
+    fusm_compact_check, fusm_compact_recover, feed, finish, feed_one, finish_one, complete};

@@ -43,6 +43,9 @@ unsigned fusm_faults(const fusm_matcher *m);
 const char *fusm_name(const fusm_matcher *m, size_t machine);
 /* 0 if there is no such machine. */
 uint32_t fusm_state_count(const fusm_matcher *m, size_t machine);
+/* The name of a state of a `machine` or a KISS2 file; of states that were merged, the first. Null
+ * for any other state, and in a matcher that was built with --no-names. */
+const char *fusm_state_name(const fusm_matcher *m, size_t machine, fusm_state state);
 /* Machines with the same worker may live, and fail, together: that counts as one fault. Workers
  * are numbered from 0, and primary i is worker i. SIZE_MAX if there is no such machine. */
 size_t fusm_worker(const fusm_matcher *m, size_t machine);
@@ -200,6 +203,59 @@ typedef struct {
 fusm_status fusm_step(const fusm_matcher *m, fusm_state *states, const fusm_event *event,
                       uint64_t *due, void *scratch, size_t scratch_size, fusm_on_match *on_match,
                       void *user);
+
+/* ---- Tokens ----
+ *
+ * In a spec with tokens, the lexer's words follow the machines in `states`, and are reset, checked,
+ * recovered, saved and loaded with them. Text goes to fusm_lex, and fusm_feed gives FUSM_INVALID.
+ * Stream offsets are below 2^62. */
+
+/* The number of kinds of token, `error` included; 0 in a spec without tokens. */
+size_t fusm_tokens(const fusm_matcher *m);
+/* Each is null if there is no such thing, and in a matcher that was built with --no-names. */
+const char *fusm_token_name(const fusm_matcher *m, size_t kind);
+const char *fusm_mode_name(const fusm_matcher *m, size_t mode);
+
+typedef struct {
+    uint64_t start, end; /* stream offsets; the token is without the byte at `end` */
+    uint32_t kind;
+    uint16_t mode;    /* in which the next token begins */
+    uint16_t context; /* for fusm_lex_after: what `^` and `\b` can tell of the last byte */
+} fusm_token;
+
+/* Reads on from the lexer's place, and fills `tokens` from the front; the rest of the array may be
+ * overwritten. `offset` is the stream position of the first byte, and `last` says that the stream
+ * ends with these bytes. Those that the lexer is already past are not read again.
+ *
+ * FUSM_OK: if `*count` is `capacity`, the lexer stands right after the last token, and the same
+ * call gives more. Otherwise it has used the bytes up.
+ * FUSM_STOPPED: after `*count` tokens, it needs bytes that lie before `offset`. That never happens
+ * if the bytes begin at or before the place's `keep`.
+ * FUSM_FAULTY or FUSM_INVALID: nothing was done. */
+fusm_status fusm_lex(const fusm_matcher *m, fusm_state *states, uint64_t offset, const void *data,
+                     size_t size, int last, fusm_token *tokens, size_t capacity, size_t *count);
+
+/* start <= keep <= next */
+typedef struct {
+    uint64_t start; /* of the token under way */
+    uint64_t keep;  /* the end of its longest match so far: no byte before it is read again */
+    uint64_t next;  /* the byte that is read next */
+    size_t mode;
+} fusm_place;
+
+fusm_status fusm_lex_place(const fusm_matcher *m, const fusm_state *states, fusm_place *place);
+
+/* Puts the lexer where it was right after a token. Change the token's `end` first to pass over
+ * some bytes, or its `mode` to go on in another. The primaries stay as they are. */
+fusm_status fusm_lex_after(const fusm_matcher *m, fusm_state *states, const fusm_token *token);
+
+/* The token under way begins afresh, at the place's `start`, in this mode. */
+fusm_status fusm_set_mode(const fusm_matcher *m, fusm_state *states, size_t mode);
+
+/* fusm_feed for the primaries that read tokens. A report's `end` is that of its last token, and so
+ * it is with fusm_finish. */
+fusm_status fusm_feed_tokens(const fusm_matcher *m, fusm_state *states, const fusm_token *tokens,
+                             size_t count, fusm_on_match *on_match, void *user);
 
 #ifdef __cplusplus
 }

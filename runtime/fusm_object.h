@@ -59,12 +59,20 @@ struct fusm_matcher {
     uint32_t fingerprint[2];
 };
 
+/* Lists of names. They lie end to end, since a pointer to each would need a relocation. */
+struct fusm_names {
+    const char *text;
+    const uint32_t *starts; /* by name, into `text` */
+    const uint32_t *firsts; /* by list, into `starts`; one more at the end */
+};
+
 /* A matcher that has any of these. Those that it lacks are null. */
 struct fusm_extended_matcher {
     struct fusm_matcher base;
     const struct fusm_compact *compact;
     const struct fusm_capture_table *captures;
     const struct fusm_monitors *monitors;
+    const struct fusm_names *state_names; /* a list for each primary */
     const struct fusm_linear *linear;
 };
 

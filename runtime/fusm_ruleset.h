@@ -131,9 +131,10 @@ struct fusm_compact {
     const fusm_matcher *plain;     /* the primaries that are DFSMs, with their backups; or null */
     const uint32_t *plain_numbers; /* by primary of `plain`: its number in the whole */
     const struct fusm_ruleset *ruleset;
+    const struct fusm_lexer *lexer; /* if not null, it takes the place of the rule set */
     const char *names;
     const uint32_t *name_starts; /* by primary */
-    uint32_t first_word;         /* of the rule set */
+    uint32_t first_word, words;  /* of the rule set */
     uint32_t copied;
 };
 

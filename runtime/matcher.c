@@ -44,8 +44,7 @@ uint32_t fusm_state_count(const fusm_matcher *m, size_t machine)
         return 0;
     if (!c || machine < c->first_word)
         return (c ? c->plain : m)->machines[machine].states;
-    return c->copied || machine - c->first_word < c->ruleset->state_words ? PARITY_DATA_LIMIT
-                                                                          : PARITY_PRIME;
+    return c->copied || machine - c->first_word < c->words ? PARITY_DATA_LIMIT : PARITY_PRIME;
 }
 
 /* With parity, each word is a worker. Copies share the workers of the DFSMs' backups, as far as
@@ -56,7 +55,7 @@ static size_t worker_of_word(const struct fusm_compact *c, size_t word)
     size_t shared = c->plain ? workers - c->plain->primary_count : 0;
     if (!c->copied)
         return workers + word;
-    for (size_t end = c->ruleset->state_words; end <= word; end += c->ruleset->state_words)
+    for (size_t end = c->words; end <= word; end += c->words)
         copy++;
     return copy == 0 ? workers : copy <= shared ? workers - copy : workers + copy - shared;
 }

@@ -1,10 +1,10 @@
 /* Stored states, in the format of docs/fusion.md. Only the primaries are stored: the backups follow
  * from them, whichever backups the matcher that loads them has. A compact matcher stores its
- * DFSM primaries and then its rule set's words. */
+ * DFSM primaries and then its rule set's words, or its lexer's. */
 #include "fusm_linear.h"
 #include "fusm_monitor.h"
-#include "fusm_ruleset.h"
 #include "index.h"
+#include "lexer_words.h"
 
 /* Where each field starts. All are little-endian. */
 enum {
@@ -21,6 +21,7 @@ enum {
     MAGIC = 'F' | 'S' << 8 | 'M' << 16 | 'S' << 24,
     PLAIN_VERSION = 1,
     COMPACT_VERSION = 2,
+    LEXER_VERSION = 3,
 };
 
 static void put_word(unsigned char *bytes, uint32_t word)
@@ -70,12 +71,14 @@ static uint32_t plain_count(const fusm_matcher *m)
 
 static uint32_t stored_count(const fusm_matcher *m)
 {
-    return plain_count(m) + (compact_of(m) ? compact_of(m)->ruleset->state_words : 0);
+    if (lexer_of(m))
+        return plain_count(m) + LEXER_STORED_WORDS;
+    return plain_count(m) + (compact_of(m) ? compact_of(m)->words : 0);
 }
 
 static uint32_t version_of(const fusm_matcher *m)
 {
-    return compact_of(m) ? COMPACT_VERSION : PLAIN_VERSION;
+    return lexer_of(m) ? LEXER_VERSION : compact_of(m) ? COMPACT_VERSION : PLAIN_VERSION;
 }
 
 /* Where a stored state lies in states[]. */
@@ -87,7 +90,7 @@ static size_t machine_of(const fusm_matcher *m, size_t stored)
 /* The bits that are stored. The rest of a rule set's first word depends on the scan plan. */
 static uint32_t stored_bits(const fusm_matcher *m, size_t stored)
 {
-    return stored == plain_count(m) ? (1 << RULESET_REPLAY_SHIFT) - 1 : UINT32_MAX;
+    return stored == plain_count(m) && !lexer_of(m) ? (1 << RULESET_REPLAY_SHIFT) - 1 : UINT32_MAX;
 }
 
 size_t fusm_save_size(const fusm_matcher *m)
@@ -146,11 +149,21 @@ static int group_can_reach(const fusm_matcher *plain, const struct index_group *
     return 1;
 }
 
+static int lexer_can_run(const fusm_matcher *m, const unsigned char *bytes)
+{
+    uint32_t words[LEXER_STORED_WORDS];
+    for (size_t i = 0; i < LEXER_STORED_WORDS; i++)
+        words[i] = stored_state(bytes, plain_count(m) + i);
+    return lexer_words_fit(lexer_of(m), words);
+}
+
 static int can_reach(const fusm_matcher *m, const unsigned char *bytes)
 {
     for (size_t i = 0; i < stored_count(m); i++)
         if (stored_state(bytes, i) >= fusm_state_count(m, machine_of(m, i)))
             return 0;
+    if (lexer_of(m) && !lexer_can_run(m, bytes))
+        return 0;
     const struct index_header *index = plain_of(m) ? plain_of(m)->index : NULL;
     for (uint32_t g = 0; index && g < index->group_count; g++)
         if (!group_can_reach(plain_of(m),

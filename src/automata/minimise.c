@@ -18,15 +18,18 @@ struct refinement {
     u32_vec touched; /* blocks with marks */
 };
 
-/* The first partition: states that differ in their own reports. All but the largest block wait. */
-static void split_by_reports(struct refinement *r, const struct dfsm *machine)
+/* The first partition: states that differ in their own reports or, if there are any, in their
+ * labels. All but the largest block wait. */
+static void split_by_reports(struct refinement *r, const struct dfsm *machine,
+                             const uint32_t *labels)
 {
     struct map rows = {0};
     uint8_t row[257];
     for (uint32_t state = 0; state < machine->states; state++) {
         memcpy(row, &machine->report[dfsm_edge(machine, state, 0)], machine->classes);
         row[machine->classes] = machine->final[state];
-        r->block_of[state] = map_add(&rows, row, machine->classes + 1, NULL);
+        r->block_of[state] = labels ? map_add(&rows, &labels[state], sizeof *labels, NULL)
+                                    : map_add(&rows, row, machine->classes + 1, NULL);
         r->blocks[r->block_of[state]].end++;
     }
     r->block_count = map_count(&rows);
@@ -117,13 +120,13 @@ static void refine(struct refinement *r, const struct dfsm *machine)
 }
 
 /* By state: a number below `states` that it shares with just the states that act like it. */
-static uint32_t *equivalent_states(const struct dfsm *machine)
+static uint32_t *equivalent_states(const struct dfsm *machine, const uint32_t *labels)
 {
     struct refinement r = {.members = NEW(uint32_t, machine->states),
                            .position = NEW(uint32_t, machine->states),
                            .block_of = NEW(uint32_t, machine->states),
                            .blocks = NEW(struct block, machine->states)};
-    split_by_reports(&r, machine);
+    split_by_reports(&r, machine, labels);
     refine(&r, machine);
     free(r.members);
     free(r.position);
@@ -211,10 +214,22 @@ void dfsm_trim(struct dfsm *machine, uint32_t *renamed)
 
 void dfsm_minimise(struct dfsm *machine, uint32_t *renamed)
 {
-    quotient(machine, equivalent_states(machine), NULL, 0, renamed);
+    quotient(machine, equivalent_states(machine, NULL), NULL, 0, renamed);
 }
 
 void dfsm_minimise_from(struct dfsm *machine, uint32_t *entries, size_t count)
 {
-    quotient(machine, equivalent_states(machine), entries, count, NULL);
+    quotient(machine, equivalent_states(machine, NULL), entries, count, NULL);
+}
+
+void dfsm_minimise_labelled(struct dfsm *machine, uint32_t *labels, uint32_t *entries, size_t count)
+{
+    uint32_t states = machine->states;
+    uint32_t *old = alloc_copy(labels, states, sizeof *old), *renamed = NEW(uint32_t, states);
+    quotient(machine, equivalent_states(machine, old), entries, count, renamed);
+    for (uint32_t state = 0; state < states; state++)
+        if (renamed[state] != DFSM_DROPPED)
+            labels[renamed[state]] = old[state];
+    free(old);
+    free(renamed);
 }

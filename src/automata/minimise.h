@@ -18,4 +18,8 @@ void dfsm_minimise(struct dfsm *machine, uint32_t *renamed);
 /* The same for a machine that may also begin in each of `entries`, which get their new numbers. */
 void dfsm_minimise_from(struct dfsm *machine, uint32_t *entries, size_t count);
 
+/* Likewise where only `labels`, by state, tell states apart. They move to the new numbers. */
+void dfsm_minimise_labelled(struct dfsm *machine, uint32_t *labels, uint32_t *entries,
+                            size_t count);
+
 #endif

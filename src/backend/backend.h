@@ -19,6 +19,7 @@ struct backend_goal {
     bool jit;           /* it will run in this process, and not go into a file */
     const char *triple; /* null for this machine's */
     const char *cpu;    /* null: a file picks its code at run time, and the JIT uses this CPU's */
+    bool nameless;      /* leave out the names of states, tokens and modes */
 };
 
 /* Decides how the bytes are scanned, and generates no code. The plan borrows the spec and the
@@ -69,6 +70,14 @@ struct backend_columns {
 
 struct backend_columns backend_columns(const struct spec *spec, const struct fusion *fusion);
 size_t backend_column_words(const struct spec *spec, size_t primary);
+
+/* How a spec's lexer runs. */
+struct backend_lexer {
+    const char *kernel, *detail; /* as for a pass */
+    size_t table_bytes;
+};
+
+struct backend_lexer backend_describe_lexer(const struct backend_plan *plan);
 
 /* One pass that fusm_feed makes over the bytes, as `fusm plan` shows it. */
 struct backend_pass {

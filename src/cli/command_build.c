@@ -10,7 +10,7 @@
 
 struct build_flags {
     const char *out, *header, *depfile, *name, *emit, *target, *cpu;
-    bool spans, captures;
+    bool spans, captures, nameless;
 };
 
 #define FIELD(name) offsetof(struct build_flags, name)
@@ -31,6 +31,8 @@ static const struct cli_option build_table[] = {
      "pin one: baseline, avx2, avx512, native, portable or a model", 0, 0},
     {"spans", 0, OPTION_FLAG, FIELD(spans), NULL, "add what fusm_each_span needs", 0, 0},
     {"captures", 0, OPTION_FLAG, FIELD(captures), NULL, "add what fusm_each_capture needs", 0, 0},
+    {"no-names", 0, OPTION_FLAG, FIELD(nameless), NULL,
+     "leave out the strings that name states, tokens and modes", 0, 0},
     {0},
 };
 
@@ -153,6 +155,9 @@ static bool make_main_file(const struct compilation *compilation, const char *sy
     if (kind == EMIT_DOT && compilation->spec.ruleset)
         return diag_error(
             diag, "--emit dot draws a machine for each pattern, so it does not go with --compact");
+    if (kind == EMIT_DOT && compilation->spec.primaries.count == 0)
+        return diag_error(diag, "--emit dot draws patterns and machines, and this spec has only "
+                                "tokens; --dump load lists its lexer");
     if (kind == EMIT_HEADER)
         backend_header(&compilation->spec, &compilation->fusion, symbol, &file->bytes);
     if (kind == EMIT_DOT)
@@ -222,7 +227,7 @@ static int run_build(int argc, char **argv, struct diag *diag)
         compilation.source.options.layout = kind == EMIT_DOT ? LAYOUT_PLAIN : LAYOUT_PLAIN_IF_ABLE;
         if (kind < EMIT_HEADER)
             compilation.goal = (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false,
-                                                     flags.target, flags.cpu};
+                                                     flags.target, flags.cpu, flags.nameless};
         if (compile(&compilation, diag) && build(&compilation, &flags, kind, diag))
             status = EXIT_OK;
     }

@@ -20,6 +20,8 @@ static const struct cli_option scan_table[] = {
      "with --lines: each match as PCRE2 finds it; --json adds groups", 0, 0},
     {"explain", 0, OPTION_FLAG, FIELD(explain), NULL,
      "with events: print each line's event, time and fields instead", 0, 0},
+    {"tokens", 0, OPTION_FLAG, FIELD(format.tokens), NULL,
+     "with tokens: print them, and not what the patterns report", 0, 0},
     {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
@@ -49,6 +51,10 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
 {
     if (spec->events.count == 0 && options->explain)
         return diag_error(diag, "--explain needs a spec with events");
+    if (options->format.tokens && !spec->lexer)
+        return diag_error(diag,
+                          "--tokens needs a spec with tokens, such as 'token word = /\\w+/;'");
+    options->format.tokens |= spec->primaries.count == 0;
     options->schema = spec->schema;
     if (spec->events.count == 0)
         return true;
@@ -101,6 +107,7 @@ const struct command command_scan = {
                 "  fusm scan --lines --count -f rules.txt *.log\n"
                 "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
                 "  fusm scan --lines --captures --json -e 'user (?<name>\\w+)' auth.log\n"
+                "  fusm scan --tokens json.fusm data.json\n"
                 "  fusm scan sshd.fusm auth.log --follow --state sshd.state --output alerts.log\n",
     .run = run_scan,
 };

@@ -2,6 +2,7 @@
  * sanitizer builds. */
 #include "cli/compile.h"
 
+#include "automata/lexer.h"
 #include "automata/ruleset_layout.h"
 
 #include <string.h>
@@ -22,6 +23,20 @@ static bool check_dump(const struct compilation *c, struct diag *diag)
            diag_error(diag, "--dump takes load, fuse or plan, not '%s'", c->source.dump);
 }
 
+static bool suits_lexer(const struct compilation *c, struct diag *diag)
+{
+    const struct spec_options *options = &c->source.options;
+    if (c->separate_workers)
+        return diag_error(diag, "run cannot take a spec with tokens, since a lexer's words do not "
+                                "step on their own; use 'fusm scan'");
+    const char *flag = options->lines      ? "--lines"
+                       : options->spans    ? "--spans"
+                       : options->captures ? "--captures"
+                       : c->source.compact ? "--compact"
+                                           : NULL;
+    return !flag || diag_error(diag, "%s does not apply to a spec with tokens", flag);
+}
+
 static bool load(struct compilation *c, struct diag *diag)
 {
     if (c->source.compact)
@@ -29,6 +44,7 @@ static bool load(struct compilation *c, struct diag *diag)
     else if (c->protection.backup_paths.count > 0)
         c->source.options.layout = LAYOUT_PLAIN;
     if (!spec_load(&c->spec, &c->source.source, &c->source.options, diag) ||
+        (c->spec.lexer && !suits_lexer(c, diag)) ||
         !fusion_flags_load_given(&c->protection, &c->spec, &c->source.options, diag))
         return false;
     if (FUSM_CHECKS)
@@ -86,6 +102,8 @@ static bool fuse(struct compilation *c, struct diag *diag)
     if (!fusion_build(&c->fusion, primaries.machines, primaries.names, primaries.count, &options,
                       diag))
         return false;
+    if (c->spec.lexer)
+        c->fusion.ruleset_words = lexer_words(c->spec.lexer);
     if (FUSM_CHECKS)
         fusion_check(&c->fusion);
     if (dumps(c, "fuse"))

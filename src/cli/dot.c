@@ -2,6 +2,7 @@
  * Arrows that report are bold. Silent loops are left out, as in the paper's figures. */
 #include "cli/dot.h"
 
+#include "automata/lexer.h"
 #include "frontend/source.h"
 #include "support/byteset.h"
 
@@ -67,13 +68,20 @@ static bool reads_numbers(const struct spec *spec)
     return false;
 }
 
+/* Of events or of tokens; 0 if the machines read bytes. */
+static unsigned count_names(const struct spec *spec)
+{
+    return (unsigned)(spec->lexer ? spec->lexer->tokens.count : spec->events.count);
+}
+
 static void put_symbols(struct text *label, const struct spec *spec, bool numbers,
                         const struct byteset *set)
 {
     unsigned count = byteset_count(set);
-    if (spec->events.count > 0) {
+    if (count_names(spec) > 0) {
         for (unsigned k = byteset_next(set, 0); k < 256; k = byteset_next(set, k + 1))
-            text_printf(label, "%s%s", label->size ? ", " : "", spec->events.items[k].name);
+            text_printf(label, "%s%s", label->size ? ", " : "",
+                        spec->lexer ? spec->lexer->tokens.items[k] : spec->events.items[k].name);
     } else if (count == 256) {
         text_puts(label, "any");
     } else if (numbers) {
@@ -104,7 +112,7 @@ static uint8_t report_of(const struct drawing *drawing, size_t edge)
 static void draw_arrows(struct text *out, const struct drawing *drawing, uint32_t state)
 {
     const struct dfsm *machine = drawing->machine;
-    unsigned symbols = drawing->spec->events.count ? (unsigned)drawing->spec->events.count : 256;
+    unsigned symbols = count_names(drawing->spec) ? count_names(drawing->spec) : 256;
     bool drawn[256] = {false};
     for (unsigned first = 0; first < symbols; first++) {
         if (drawn[first])

@@ -1,6 +1,8 @@
 /* From the command line to the fusion pass's options. */
 #include "cli/fusion_flags.h"
 
+#include "automata/lexer.h"
+
 #include <string.h>
 
 #define FIELD(name) offsetof(struct fusion_flags, name)
@@ -39,6 +41,14 @@ static bool same_events(const struct spec *a, const struct spec *b)
     return same;
 }
 
+static bool same_tokens(const struct lexer *a, const struct lexer *b)
+{
+    bool same = a && b ? a->tokens.count == b->tokens.count : a == b;
+    for (size_t i = 0; same && a && i < a->tokens.count; i++)
+        same = strcmp(a->tokens.items[i], b->tokens.items[i]) == 0;
+    return same;
+}
+
 bool fusion_flags_load_given(struct fusion_flags *flags, const struct spec *spec,
                              const struct spec_options *reading, struct diag *diag)
 {
@@ -49,6 +59,13 @@ bool fusion_flags_load_given(struct fusion_flags *flags, const struct spec *spec
     struct spec_options options = {.lines = reading->lines, .max_states = reading->max_states};
     if (!spec_load(&flags->given, &source, &options, diag))
         return false;
+    if (!same_tokens(spec->lexer, flags->given.lexer))
+        return diag_error(diag,
+                          "%s must declare the same tokens as the primaries, in the same order",
+                          flags->backup_paths.items[0]);
+    if (spec->primaries.count == 0 || flags->given.primaries.count == 0)
+        return diag_error(diag,
+                          "--backup needs patterns or machines, both to protect and to do it");
     return same_events(spec, &flags->given) ||
            diag_error(diag, "%s must declare the same events as the primaries, in the same order",
                       flags->backup_paths.items[0]);

@@ -1,6 +1,8 @@
 /* The plan as one JSON object; docs/fusion.md lists the keys. */
 #include "cli/plan_report.h"
 
+#include "automata/lexer.h"
+
 #include <jansson.h>
 
 static json_t *number(uint64_t value)
@@ -13,6 +15,34 @@ static json_t *machine_json(const struct plan_machine *machine)
     return json_pack("{ss so so so}", "name", machine->name, "states", number(machine->states),
                      "events", number(machine->events), "table_bytes",
                      number(machine->table_bytes));
+}
+
+static json_t *primary_json(const struct plan_report *report, size_t index)
+{
+    const struct primary *primary = &report->spec->primaries.items[index];
+    json_t *object = machine_json(&report->primaries[index]), *names = json_object();
+    for (size_t i = 0; i < primary->listed_count; i++)
+        json_object_set_new(names, primary->listed_states[i].name,
+                            number(primary->listed_states[i].state));
+    if (primary->listed_count > 0)
+        json_object_set(object, "state_names", names);
+    json_decref(names);
+    return object;
+}
+
+static json_t *lexer_json(const struct plan_report *report)
+{
+    const struct lexer *lexer = report->whole->lexer;
+    json_t *tokens = json_array(), *modes = json_array();
+    vec_each (name, &lexer->tokens)
+        json_array_append_new(tokens, json_string(*name));
+    vec_each (mode, &lexer->modes)
+        json_array_append_new(
+            modes, json_pack("{ss so}", "name", mode->name, "states", number(mode->states)));
+    return json_pack("{so so so so ss so}", "tokens", tokens, "modes", modes, "words",
+                     number(lexer_words(lexer)), "parity_words", number(report->fusion->faults),
+                     "kernel", report->lexer.kernel, "table_bytes",
+                     number(report->lexer.table_bytes));
 }
 
 /* True, false, or null if the work budget ran out. Nothing is set if it was not asked. */
@@ -103,7 +133,7 @@ static void add_lists(json_t *root, const struct plan_report *report)
     json_t *primaries = json_array(), *backups = json_array();
     json_t *groups = json_array(), *passes = json_array();
     for (size_t i = 0; i < report->spec->primaries.count; i++)
-        json_array_append_new(primaries, machine_json(&report->primaries[i]));
+        json_array_append_new(primaries, primary_json(report, i));
     for (size_t b = 0; b < report->fusion->backups.count; b++)
         json_array_append_new(backups, backup_json(report, &report->backups[b]));
     for (size_t g = 0; g < report->fusion->groups.count; g++)
@@ -139,6 +169,8 @@ void plan_write_json(const struct plan_report *report, struct text *out)
     add_lists(root, report);
     if (report->whole->ruleset)
         json_object_set_new(root, "rule_set", ruleset_json(report));
+    if (report->whole->lexer)
+        json_object_set_new(root, "lexer", lexer_json(report));
     json_dump_callback(root, append, out, JSON_INDENT(2));
     text_puts(out, "\n");
     json_decref(root);

@@ -1,6 +1,7 @@
 /* Measures the machines, and sets the backups beside those of replication. */
 #include "cli/plan_report.h"
 
+#include "automata/lexer.h"
 #include "fusion/codes/linear_code.h"
 #include "support/bits.h"
 #include "support/map.h"
@@ -8,10 +9,11 @@
 /* Bytes that are no event of a spec with events are never fed. */
 static unsigned count_events(const struct spec *spec, const struct dfsm *machine)
 {
-    if (spec->events.count == 0)
+    size_t events = spec->lexer ? spec->lexer->tokens.count : spec->events.count;
+    if (events == 0)
         return dfsm_event_count(machine);
     unsigned count = 0;
-    for (size_t event = 0; event < spec->events.count; event++) {
+    for (size_t event = 0; event < events; event++) {
         uint32_t state = 0;
         while (state < machine->states && dfsm_step(machine, state, (uint8_t)event) == state)
             state++;
@@ -108,7 +110,9 @@ struct plan_report plan_report_new(const struct compilation *compilation)
         report.distance = g == 0 ? group->distance : MIN(report.distance, group->distance);
         report.product_states = MAX(report.product_states, group->product_states);
     }
-    if (report.whole->ruleset)
+    if (report.whole->lexer)
+        report.lexer = backend_describe_lexer(compilation->plan);
+    if (report.whole->ruleset || report.whole->lexer)
         report.distance = fusion->faults + 1;
     if (fusion_coded_group(fusion))
         report.code = measure_code(&report, fusion_coded_group(fusion)->code);

@@ -46,6 +46,7 @@ struct plan_report {
     size_t given_count;
     const struct backend_pass *passes;
     size_t pass_count;
+    struct backend_lexer lexer; /* zeroed in a spec without tokens */
 };
 
 struct plan_report plan_report_new(const struct compilation *compilation);

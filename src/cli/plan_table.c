@@ -1,11 +1,13 @@
 /* The plan for people: a few tables, and what the backups promise. */
 #include "cli/plan_report.h"
 
+#include "automata/lexer.h"
+
 #include <inttypes.h>
 #include <string.h>
 
 enum {
-    MOST_COLUMNS = 5,
+    MOST_COLUMNS = 6,
     MOST_NAMES = 3, /* in a list; the rest are counted */
 };
 
@@ -209,8 +211,25 @@ static void put_ruleset(struct plan_report *report, struct text *out)
     put_table(&table, out);
 }
 
+static void put_lexer(struct plan_report *report, struct text *out)
+{
+    const struct lexer *lexer = report->whole->lexer;
+    struct table modes = {&report->arena, "lr", {0}}, table = {&report->arena, "lrrrrl", {0}};
+    ADD_ROW(&modes, "Mode", "States");
+    vec_each (mode, &lexer->modes)
+        ADD_ROW(&modes, mode->name, decimal(&modes, mode->states));
+    put_table(&modes, out);
+    ADD_ROW(&table, "Lexer", "Tokens", "Words", "Parity words", "Table bytes", "");
+    ADD_ROW(&table, report->lexer.kernel, decimal(&table, lexer->tokens.count),
+            decimal(&table, lexer_words(lexer)), decimal(&table, report->fusion->faults),
+            decimal(&table, report->lexer.table_bytes), report->lexer.detail);
+    put_table(&table, out);
+}
+
 static void put_passes(struct plan_report *report, struct text *out)
 {
+    if (report->pass_count == 0 && report->whole->lexer)
+        return;
     struct table table = {&report->arena, "llrrl", {0}};
     ADD_ROW(&table, "Scan pass", "Primaries", "States", "Table bytes", "");
     for (size_t p = 0; p < report->pass_count; p++) {
@@ -240,7 +259,10 @@ static void put_promise(struct plan_report *report, struct text *out)
         text_puts(out, "With 0 faults, no state is protected.\n");
         return;
     }
-    if (report->whole->ruleset)
+    if (report->whole->lexer)
+        text_printf(out, "Parity words protect the lexer%s.\n",
+                    report->fusion->backups.count > 0 ? ", and backups the primaries" : "");
+    else if (report->whole->ruleset)
         text_printf(out, "Parity words protect the rule set%s.\n",
                     report->fusion->backups.count > 0 ? ", and backups the other primaries" : "");
     else if (report->fusion->backups.count == 0)
@@ -254,6 +276,8 @@ static void put_promise(struct plan_report *report, struct text *out)
 
 void plan_write_table(struct plan_report *report, struct text *out)
 {
+    if (report->whole->lexer)
+        put_lexer(report, out);
     put_primaries(report, out);
     put_groups(report, out);
     put_backups(report, out);

@@ -88,7 +88,9 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
     const struct expr *part = lowering_origin(&builder->lowering, overflow.origin);
     struct place place = declaration->expr ? declaration->expr->place : declaration->place;
     const char *why = describe(builder, overflow.kind), *subject = "the key";
-    if (declaration->kind != DECLARE_KEY)
+    if (declaration->kind == DECLARE_SKIP)
+        subject = "this skip rule";
+    else if (declaration->kind != DECLARE_KEY)
         subject = arena_printf(arena, "%s '%s'", declaration_word(declaration), declaration->name);
     if (backwards)
         why = arena_printf(arena, "to find where matches start, %s", why);
@@ -100,8 +102,8 @@ bool builder_refuse(struct builder *builder, const struct declaration *declarati
                                  place_text(place));
     }
 
-    bool primary = declaration->kind != DECLARE_KEY && declaration->kind != DECLARE_EVENT &&
-                   declaration->kind != DECLARE_FIELD;
+    bool primary = declaration->kind == DECLARE_PATTERN || declaration->kind == DECLARE_MACHINE ||
+                   declaration->kind == DECLARE_IMPORT;
     if (primary && (builder->options.skip_oversized || builder->options.skip_invalid)) {
         notice_at(builder->messages, place, "%s is left out: %s", subject, why);
         builder->skipped++;

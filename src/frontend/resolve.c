@@ -4,6 +4,7 @@
 
 #include "frontend/bounds.h"
 
+#include <fusm_lexer.h>
 #include <string.h>
 
 enum visit {
@@ -23,6 +24,7 @@ struct resolver {
     struct map names;
     VEC(struct binding) bindings; /* by name */
     const struct declaration *key;
+    bool lexes; /* the spec has tokens */
     VEC(struct expr *) stack;
 };
 
@@ -39,7 +41,7 @@ static const struct byteset *keep_set(struct resolver *r, struct byteset set)
 static struct expr *next_event(struct resolver *r, const struct declaration *declaration)
 {
     unsigned number = r->syntax->events++;
-    if (number == MAX_EVENTS)
+    if (number == MAX_EVENTS && declaration->kind == DECLARE_EVENT)
         error_at(r->messages, declaration->place, "the limit on events is %d", MAX_EVENTS);
     struct expr *event = expr_new(r->syntax, EXPR_SYMBOLS, declaration->place, NULL, NULL);
     event->symbols = keep_set(r, byte_range(number % MAX_EVENTS, number % MAX_EVENTS));
@@ -77,7 +79,57 @@ static const struct binding *find(const struct resolver *r, struct place name)
     return number < r->bindings.count ? &r->bindings.items[number] : NULL;
 }
 
-/* Only a `let` or an event takes over the words `any` and `other`. */
+/* Rules that share a name give the same token. */
+static void declare_token(struct resolver *r, const struct declaration *rule)
+{
+    bool added = false;
+    uint32_t number = map_add(&r->names, rule->name, strlen(rule->name), &added);
+    if (added) {
+        vec_push(&r->bindings, (struct binding){rule, next_event(r, rule)});
+        vec_push(&r->syntax->tokens, rule->name);
+        return;
+    }
+    const struct declaration *other = r->bindings.items[number].declaration;
+    if (other->kind == DECLARE_TOKEN)
+        return;
+    error_at(r->messages, other->place, "'%s' is also the name of a token", rule->name);
+    note_at(r->messages, rule->place,
+            rule->place.source ? "it is declared here"
+                               : "a byte that no rule matches is that token");
+}
+
+static void check_lexer(struct resolver *r)
+{
+    const struct syntax *syntax = r->syntax;
+    if (syntax->tokens.count > LEXER_MAX_TOKENS)
+        error_at(r->messages, syntax->end, "the limit on tokens is %d", LEXER_MAX_TOKENS);
+    vec_each (declaration, &syntax->declarations) {
+        if (declaration->kind == DECLARE_LET)
+            continue;
+        if (declaration->kind == DECLARE_EVENT || declaration->kind == DECLARE_KEY)
+            error_at(r->messages, declaration->place,
+                     "a spec with tokens has no events and no key: its patterns read the tokens");
+        else if (syntax->tokens.count > MAX_EVENTS)
+            error_at(r->messages, declaration->place,
+                     "patterns and machines can read %d kinds of token, and this spec has %zu",
+                     MAX_EVENTS, syntax->tokens.count);
+    }
+}
+
+static void declare_tokens(struct resolver *r)
+{
+    static const struct declaration error = {.kind = DECLARE_TOKEN, .name = "error"};
+    if (r->syntax->rules.count == 0 && r->syntax->modes.count == 0)
+        return;
+    vec_each (rule, &r->syntax->rules)
+        if (rule->declaration.kind == DECLARE_TOKEN)
+            declare_token(r, &rule->declaration);
+    declare_token(r, &error);
+    check_lexer(r);
+    r->lexes = true;
+}
+
+/* Only a `let`, an event or a token takes over the words `any` and `other`. */
 static bool is_built_in(const struct resolver *r, const struct expr *expr, const char *word)
 {
     if (expr->kind != EXPR_NAME || (size_t)place_size(expr->place) != strlen(word) ||
@@ -85,7 +137,8 @@ static bool is_built_in(const struct resolver *r, const struct expr *expr, const
         return false;
     const struct binding *binding = find(r, expr->place);
     return !binding || (binding->declaration->kind != DECLARE_LET &&
-                        binding->declaration->kind != DECLARE_EVENT);
+                        binding->declaration->kind != DECLARE_EVENT &&
+                        binding->declaration->kind != DECLARE_TOKEN);
 }
 
 static void refuse_unknown(struct resolver *r, struct place name)
@@ -99,6 +152,10 @@ static void refuse_unknown(struct resolver *r, struct place name)
     suggestion_offer(&suggestion, "any");
     suggestion_offer(&suggestion, "other");
     suggestion_offer(&suggestion, "over");
+    if (r->lexes && strcmp(suggestion.wrong, "skip") == 0) {
+        error_at(r->messages, name, "unknown name 'skip'; is a ';' missing before this rule?");
+        return;
+    }
     error_at(r->messages, name, "unknown name '%s'%s", suggestion.wrong,
              suggestion_text(&suggestion, &r->syntax->arena));
 }
@@ -183,6 +240,18 @@ static void walk(struct resolver *r, struct expr *root)
     }
 }
 
+static bool refuse_beside_tokens(struct resolver *r, struct place place, unsigned wrong)
+{
+    if (wrong == READS_EVENTS)
+        return error_at(r->messages, place,
+                        "tokens cannot stand here: a rule is matched against text, and 'let' names "
+                        "a part that rules share");
+    error_at(r->messages, place,
+             "text cannot stand here: in a spec with tokens, patterns and machines read tokens");
+    note_at(r->messages, NOWHERE, "declare it, as in 'token NAME = /regex/;', and use that name");
+    return false;
+}
+
 /* `allowed` is what the expression may read. Returns whether it is sound. */
 static bool check(struct resolver *r, struct expr *expr, unsigned allowed)
 {
@@ -192,6 +261,8 @@ static bool check(struct resolver *r, struct expr *expr, unsigned allowed)
         return !expr->broken;
     while (expr->kind != EXPR_TEXT && expr->kind != EXPR_NAME)
         expr = expr->left->reads & wrong ? expr->left : expr->right;
+    if (r->lexes)
+        return refuse_beside_tokens(r, expr->place, wrong);
     if (wrong == READS_EVENTS)
         return error_at(r->messages, expr->place,
                         "events cannot stand here: this expression is matched against a line");
@@ -206,8 +277,9 @@ static bool check_symbols(struct resolver *r, struct expr *expr, unsigned allowe
     return check(r, expr, allowed) &&
            (expr->symbols ||
             error_at(r->messages, expr->place, "'%s' takes a choice of single %s", word,
-                     allowed == READS_EVENTS ? "events, such as a | b"
-                                             : "bytes, such as \"a\" | \"b\" or /[ab]/"));
+                     r->lexes                  ? "tokens, such as a | b"
+                     : allowed == READS_EVENTS ? "events, such as a | b"
+                                               : "bytes, such as \"a\" | \"b\" or /[ab]/"));
 }
 
 static void check_declaration(struct resolver *r, struct declaration *declaration)
@@ -235,6 +307,9 @@ void resolve(struct syntax *syntax)
     struct resolver r = {.syntax = syntax, .messages = syntax->messages};
     vec_each (declaration, &syntax->declarations)
         declare(&r, declaration);
+    declare_tokens(&r);
+    vec_each (rule, &syntax->rules)
+        check_declaration(&r, &rule->declaration);
     vec_each (declaration, &syntax->declarations)
         check_declaration(&r, declaration);
     vec_each (field, &syntax->fields)

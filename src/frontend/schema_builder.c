@@ -189,6 +189,12 @@ void build_schema(struct builder *builder)
     struct spec *spec = builder->spec;
     const struct clause *clause = any_clause(syntax);
     bool used = clause || syntax->fields.count > 0;
+    if (syntax->tokens.count > 0) {
+        if (used)
+            error_at(builder->messages, clause ? clause->place : syntax->fields.items->place,
+                     "fields, counts and times need events, which a spec with tokens cannot have");
+        return;
+    }
     if (used && syntax->events == 0)
         error_at(builder->messages, clause ? clause->place : syntax->fields.items->place,
                  "fields, counts and times need events: declare some, as in 'event NAME = "

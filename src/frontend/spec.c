@@ -8,6 +8,7 @@
 #include "frontend/resolve.h"
 #include "frontend/schema_builder.h"
 #include "frontend/state_table.h"
+#include "frontend/token_rules.h"
 
 #include <string.h>
 
@@ -36,6 +37,9 @@ static bool build_declaration(struct builder *builder, const struct declaration 
     switch (declaration->kind) {
     case DECLARE_LET:
     case DECLARE_FIELD:
+    case DECLARE_TOKEN:
+    case DECLARE_SKIP:
+    case DECLARE_MODE:
         return false;
     case DECLARE_KEY:
         build_key(builder, declaration);
@@ -162,10 +166,11 @@ static void build(struct syntax *syntax, struct loader *loader, const struct spe
     struct builder builder = builder_new(syntax, loader, options);
     struct spec *spec = builder.spec;
     struct compaction compaction = compaction_begin(&builder);
+    build_lexer(&builder);
     declaration_vec sources = build_declarations(&builder, &compaction);
     if (builder.compact && syntax->messages->errors == 0)
         syntax->events > 0 ? compact_events(&compaction) : compact_patterns(&compaction, &sources);
-    if (syntax->messages->errors == 0 && spec->primaries.count == 0)
+    if (syntax->messages->errors == 0 && spec->primaries.count == 0 && !spec->lexer)
         refuse_nothing(&builder);
     if (spec->events.count > 0)
         spec->classifier = classifier_of(spec);
@@ -214,6 +219,8 @@ void spec_free(struct spec *spec)
     struct ruleset *ruleset = spec->classifier ? spec->classifier->ruleset : spec->ruleset;
     if (ruleset)
         ruleset_free(ruleset);
+    if (spec->lexer)
+        lexer_free(spec->lexer);
     vec_free(&spec->searches);
     map_free(&spec->tagged_sets);
     vec_free(&spec->primaries);

@@ -58,13 +58,20 @@ struct spec_options {
         most_plain; /* more patterns make it compact, unless it is LAYOUT_PLAIN; 0 for any number */
 };
 
+struct state_name {
+    const char *name;
+    uint32_t state;
+};
+
 struct primary {
     const char *name;
     struct dfsm machine; /* zeroed if the pattern is in the rule set */
     /* If its monitor tracks starts, the machine matches from one start: from state 0 at a key's
      * first event, and from this one at any other. */
     uint32_t later_start;
-    const char **state_names;      /* by state, for a `machine` or a KISS2 file; otherwise null */
+    const char **state_names; /* by state, for a `machine` or a KISS2 file; otherwise null */
+    const struct state_name *listed_states; /* likewise: all that are reachable, merged or not */
+    size_t listed_count;
     struct span_machines *spans;   /* null unless asked for, and for a state machine */
     const struct tagged *longest;  /* in place of `spans`, if those would be too large */
     const struct tagged *captures; /* null unless asked for, and for a state machine */
@@ -80,13 +87,14 @@ struct spec {
     struct arena arena;
     const char *stem; /* of the first source file; "matcher" for -e */
     unsigned faults, copies;
-    VEC(struct primary) primaries; /* at least one, in spec order */
+    VEC(struct primary) primaries; /* in spec order; at least one, unless there is a lexer */
     VEC(struct spec_event) events; /* event k is byte k to the primaries; none in byte mode */
     /* In a compact spec: the patterns that have no DFSM, and a spec that borrows the other
      * primaries. */
     struct ruleset *ruleset;
     struct spec *plain;
     uint32_t *plain_numbers; /* by primary of `plain`: its number here */
+    struct lexer *lexer;     /* null without tokens; token k is byte k to the primaries */
     /* Primary k of this one is the line machine of event k, which it borrows. Null in byte mode. */
     struct spec *classifier;
     struct span_machines *key;        /* null without `key` */
@@ -106,6 +114,12 @@ void spec_free(struct spec *spec);
 static inline const struct spec *spec_plain(const struct spec *spec)
 {
     return spec->ruleset ? spec->plain : spec;
+}
+
+/* Whether a machine's state is a word of states[], and thus worth a name. */
+static inline bool spec_names_states(const struct spec *spec)
+{
+    return !schema_is_timed(spec->schema);
 }
 
 /* For contributors: the first asserts what a loaded spec ensures, and the second lists it. */

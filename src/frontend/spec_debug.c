@@ -1,6 +1,8 @@
 /* Checking and listing what the front end has made. */
 #include "frontend/spec.h"
 
+#include "automata/lexer.h"
+
 #include <assert.h>
 
 static void check_primary(const struct primary *primary)
@@ -15,7 +17,9 @@ static void check_primary(const struct primary *primary)
 
 void spec_check(const struct spec *spec)
 {
-    assert(spec->primaries.count > 0 && spec->copies <= spec->faults);
+    assert((spec->primaries.count > 0 || spec->lexer) && spec->copies <= spec->faults);
+    if (spec->lexer)
+        lexer_check(spec->lexer);
     vec_each (primary, &spec_plain(spec)->primaries)
         check_primary(primary);
     if (spec->ruleset) {
@@ -30,6 +34,8 @@ void spec_check(const struct spec *spec)
 
 void spec_dump(const struct spec *spec, FILE *stream)
 {
+    if (spec->lexer)
+        lexer_dump(spec->lexer, stream);
     vec_each (primary, &spec_plain(spec)->primaries)
         dfsm_dump(&primary->machine, primary->name, stream);
     if (spec->ruleset)

@@ -34,9 +34,10 @@ static bool goes_unsaid(struct expectation expectation, const char *token)
 static const char *describe(struct spec_reader *reader, struct expectation expectation)
 {
     if (expects(expectation, "'pattern'") && !expects(expectation, "a name"))
-        return "a statement (pattern, let, machine, import, event, field, key, by, time, expire, "
-               "faults "
-               "or copies)";
+        return "a statement (pattern, let, machine, import, token, skip, mode, event, field, key, "
+               "by, time, expire, faults or copies)";
+    if (expects(expectation, "'token'") && !expects(expectation, "a name"))
+        return "'token', 'skip' or '}'";
     if (expects(expectation, "'}'"))
         return "a transition, 'start', 'accept', 'keep' or '}'";
     if (expects(expectation, "a regex") && !expects(expectation, "a repeat"))
@@ -84,7 +85,7 @@ void spec_syntax_error(struct spec_reader *reader, struct place found, const cha
                        size_t count)
 {
     struct expectation expectation = {expected, count};
-    if (expects(expectation, "'->'") && blame_clause(reader))
+    if (expects(expectation, "'->'") && !expects(expectation, "a repeat") && blame_clause(reader))
         return;
     const char *wanted = describe(reader, expectation);
     struct place before = reader->before_last;
@@ -105,6 +106,8 @@ void spec_syntax_error(struct spec_reader *reader, struct place found, const cha
     const char *hint = suggestion_text(&suggestion, &reader->syntax->arena);
     if (strcmp(word, "->") == 0 && expects(expectation, "a repeat"))
         hint = "; is a ';' missing before this transition?";
+    if (strcmp(word, "=") == 0 && expects(expectation, "a repeat") && expects(expectation, "'->'"))
+        hint = "; is a ';' missing before this rule?";
     if (strcmp(word, "//") == 0 || strncmp(word, "/*", 2) == 0)
         hint = "; a comment begins with '#'";
     if (strlen(word) > LONGEST_QUOTE)

@@ -64,6 +64,14 @@ void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct
                                   .over = over});
 }
 
+void spec_rule(struct spec_reader *reader, enum declaration_kind kind, struct place name,
+               struct expr *expr, struct place target)
+{
+    struct declaration rule = {
+        .kind = kind, .name = syntax_string(reader->syntax, name), .place = name, .expr = expr};
+    vec_push(&reader->syntax->rules, (struct rule_syntax){rule, reader->mode, target});
+}
+
 /* Appends the bytes that a string token stands for. */
 static bool unquote(struct spec_reader *reader, struct place token, struct text *bytes)
 {

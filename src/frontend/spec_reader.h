@@ -16,6 +16,7 @@ struct spec_reader {
     struct place last, before_last; /* the newest two tokens */
     unsigned depth;                 /* of parentheses */
     unsigned errors_before_machine;
+    struct place mode; /* the name of the one that is open, if any */
 };
 
 /* Defined with the lexer. */
@@ -34,6 +35,10 @@ void spec_declare(struct spec_reader *reader, enum declaration_kind kind, struct
                   struct expr *expr, struct expr *over);
 /* `name` may be NOWHERE. */
 void spec_import(struct spec_reader *reader, struct place path, struct place name);
+
+/* A `token` or a `skip` rule, whose `target` may be NOWHERE. */
+void spec_rule(struct spec_reader *reader, enum declaration_kind kind, struct place name,
+               struct expr *expr, struct place target);
 
 /* `name` is NOWHERE if the machine's head was wrong. The next four serve that machine. */
 void spec_begin_machine(struct spec_reader *reader, struct place name);

@@ -29,6 +29,8 @@ uint32_t state_table_state(struct state_table *table, struct place name)
 static const char *symbol_name(const struct state_table *table, unsigned symbol)
 {
     struct syntax *syntax = table->builder->syntax;
+    if (symbol < syntax->tokens.count)
+        return arena_printf(&syntax->arena, "token '%s'", syntax->tokens.items[symbol]);
     unsigned event = 0;
     vec_each (declaration, &syntax->declarations)
         if (declaration->kind == DECLARE_EVENT && event++ == symbol)
@@ -171,6 +173,18 @@ static void name_states(const struct state_table *table, const uint32_t *now,
     primary->state_names = names;
 }
 
+static void list_states(const struct state_table *table, const uint32_t *now,
+                        struct primary *primary)
+{
+    struct state_name *listed =
+        ARENA_NEW(&table->builder->spec->arena, struct state_name, table->states.count);
+    for (size_t state = 0; state < table->states.count; state++)
+        if (now[state] != DFSM_DROPPED)
+            listed[primary->listed_count++] =
+                (struct state_name){table->states.items[state].name, now[state]};
+    primary->listed_states = listed;
+}
+
 static void remark_merged(const struct state_table *table, const uint32_t *now,
                           const struct primary *primary)
 {
@@ -222,6 +236,7 @@ bool state_table_build(struct state_table *table, struct primary *primary)
         dfsm_restart_each_line(&primary->machine);
         reduce(table, table->minimise, primary, now);
     }
+    list_states(table, now, primary);
     free(now);
     return builder_admit(table->builder, table->declaration, &primary->machine);
 }

@@ -95,7 +95,8 @@ const char *declaration_word(const struct declaration *declaration)
     static const char *const words[] = {
         [DECLARE_LET] = "let",        [DECLARE_PATTERN] = "pattern", [DECLARE_MACHINE] = "machine",
         [DECLARE_IMPORT] = "machine", [DECLARE_EVENT] = "event",     [DECLARE_KEY] = "key",
-        [DECLARE_FIELD] = "field",
+        [DECLARE_FIELD] = "field",    [DECLARE_TOKEN] = "token",     [DECLARE_SKIP] = "rule",
+        [DECLARE_MODE] = "mode",
     };
     return words[declaration->kind];
 }
@@ -108,6 +109,9 @@ void syntax_free(struct syntax *syntax)
     }
     vec_free(&syntax->declarations);
     vec_free(&syntax->fields);
+    vec_free(&syntax->rules);
+    vec_free(&syntax->modes);
+    vec_free(&syntax->tokens);
     unicode_free(&syntax->unicode);
     map_free(&syntax->leaf_keys);
     vec_free(&syntax->leaves);

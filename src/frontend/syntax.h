@@ -77,6 +77,9 @@ enum declaration_kind {
     DECLARE_EVENT,
     DECLARE_KEY,
     DECLARE_FIELD,
+    DECLARE_TOKEN,
+    DECLARE_SKIP,
+    DECLARE_MODE,
 };
 
 struct declaration {
@@ -88,6 +91,12 @@ struct declaration {
     struct machine_syntax machine;
     const char *path; /* of an import, or of a field within a JSON line */
     struct clause *clauses;
+};
+
+/* A `token` or a `skip` rule. Each place is a mode's name, or none. */
+struct rule_syntax {
+    struct declaration declaration;
+    struct place mode, target;
 };
 
 struct setting {
@@ -102,10 +111,13 @@ struct syntax {
     struct arena arena;
     VEC(struct declaration) declarations;
     VEC(struct declaration) fields;
+    VEC(struct rule_syntax) rules;
+    place_vec modes;   /* the name of each block */
+    string_vec tokens; /* by kind, `error` included; set by the resolver */
     struct setting faults, copies;
     struct clause *clauses; /* `time`, `by` and `expire` */
     struct place end;       /* of the spec */
-    unsigned events;        /* set by the resolver */
+    unsigned events;        /* or tokens, which are read alike; set by the resolver */
 
     struct unicode unicode;
     struct map leaf_keys;

@@ -3,18 +3,26 @@
  * as they were, and is made again with less input. */
 #include "scan/feeder.h"
 
+#include "scan/token_feeder.h"
+
 enum {
     MOST_REPORTS = 1 << 17,
 };
 
+static uint64_t position_of(const struct stream *stream)
+{
+    return stream_has_tokens(stream) ? token_feeder_position(stream) : stream->offset;
+}
+
 void feeder_init_bytes(struct feeder *feeder, struct stream *stream, struct rows *rows,
                        size_t chunk)
 {
-    *feeder = (struct feeder){.stream = stream,
-                              .rows = rows,
-                              .chunk = chunk,
-                              .slice = chunk,
-                              .order = order_new(rows->primaries, stream->offset)};
+    *feeder = (struct feeder){
+        .stream = stream,
+        .rows = rows,
+        .chunk = chunk,
+        .slice = chunk,
+        .order = order_new(fusm_primaries(stream->guard->matcher), position_of(stream))};
 }
 
 void feeder_init_lines(struct feeder *feeder, struct stream *stream, struct rows *rows,
@@ -101,6 +109,8 @@ bool feeder_take(struct feeder *feeder, const struct block *block)
     struct stream *stream = feeder->stream;
     struct line_rows *lines = &feeder->lines;
     uint64_t start = stream->offset;
+    if (stream_has_tokens(stream))
+        return token_feeder_take(feeder, block->bytes, block->size, false);
     if (lines->matches && line_matches_take_dense(lines->matches, block, &lines->counter)) {
         stream->offset += block->size;
         return rows_check(feeder->rows, stream->guard->diag);
@@ -118,7 +128,9 @@ bool feeder_take(struct feeder *feeder, const struct block *block)
 
 void feeder_release(struct feeder *feeder, size_t primaries)
 {
-    order_release(&feeder->order, feeder->stream->offset, primaries, order_print_match,
+    if (feeder->rows->format.tokens)
+        feeder->order.reports.count = 0;
+    order_release(&feeder->order, position_of(feeder->stream), primaries, order_print_match,
                   feeder->rows);
 }
 
@@ -127,7 +139,8 @@ bool feeder_finish(struct feeder *feeder)
     struct stream *stream = feeder->stream;
     if (feeder->by_line)
         return true;
-    if (!guard_states(stream->guard, stream->states))
+    if (!guard_states(stream->guard, stream->states) ||
+        (stream_has_tokens(stream) && !token_feeder_take(feeder, NULL, 0, true)))
         return false;
     feeder->room = SIZE_MAX;
     fusm_finish(stream->guard->matcher, stream->states, stream->offset, order_match, feeder);

@@ -194,15 +194,16 @@ void rows_append_column(struct text *tail, const char *bytes, size_t size)
 void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_format format,
                int descriptor)
 {
-    size_t primaries = fusm_primaries(matcher);
-    *rows = (struct rows){.format = format,
-                          .counts = NEW(uint64_t, primaries),
-                          .descriptor = descriptor,
-                          .primaries = primaries,
-                          .names = NEW(struct text, primaries),
-                          .buffer = NEW(char, BUFFER_SIZE)};
+    size_t primaries = format.tokens ? fusm_tokens(matcher) : fusm_primaries(matcher);
+    *rows =
+        (struct rows){.format = format,
+                      .counts = NEW(uint64_t, MAX(fusm_tokens(matcher), fusm_primaries(matcher))),
+                      .descriptor = descriptor,
+                      .primaries = primaries,
+                      .names = NEW(struct text, primaries),
+                      .buffer = NEW(char, BUFFER_SIZE)};
     for (size_t i = 0; i < primaries; i++) {
-        const char *name = fusm_name(matcher, i);
+        const char *name = format.tokens ? fusm_token_name(matcher, i) : fusm_name(matcher, i);
         if (format.json)
             json_member("name", name, strlen(name), to_text, &rows->names[i]);
         else
@@ -284,6 +285,25 @@ void rows_match(struct rows *rows, uint64_t end, size_t primary)
 {
     if (begin_row(rows, "\"end\":", end, primary))
         end_row(rows);
+}
+
+void rows_tokens(struct rows *rows, const fusm_token *tokens, size_t count)
+{
+    bool json = rows->format.json;
+    rows->any |= count > 0;
+    for (size_t i = 0; i < count; i++)
+        rows->counts[tokens[i].kind]++;
+    for (size_t i = 0; i < count && !rows->format.count; i++) {
+        put(rows, rows->prefix.bytes, rows->prefix.size);
+        if (json)
+            put_string(rows, "\"start\":");
+        put_number(rows, tokens[i].start);
+        json ? put_string(rows, ",\"end\":") : put_string(rows, "\t");
+        put_number(rows, tokens[i].end);
+        put(rows, json ? "," : "\t", 1);
+        put(rows, rows->names[tokens[i].kind].bytes, rows->names[tokens[i].kind].size);
+        end_row(rows);
+    }
 }
 
 void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t size)

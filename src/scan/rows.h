@@ -12,7 +12,8 @@
 
 struct rows_format {
     bool json;
-    bool count; /* print no rows until rows_end_file, and then each primary's count */
+    bool count;  /* print no rows until rows_end_file, and then each primary's count */
+    bool tokens; /* the rows are tokens, and their kinds stand in for the primaries */
 };
 
 struct rows {
@@ -42,6 +43,7 @@ void rows_begin_file(struct rows *rows, const char *name);
 void rows_end_file(struct rows *rows);
 
 void rows_match(struct rows *rows, uint64_t end, size_t primary);
+void rows_tokens(struct rows *rows, const fusm_token *tokens, size_t count);
 /* The text has no terminator. */
 void rows_line(struct rows *rows, uint64_t line, size_t primary, const char *text, size_t size);
 /* The part of a line's text from `start` to `end`. */

@@ -175,7 +175,9 @@ bool state_file_load(struct state_file *file, struct stream *stream)
         return true;
     struct text bytes = {0};
     bool loaded = read_whole(file, &bytes) &&
-                  take_bookmark(file, &bytes, fusm_primaries(stream->guard->matcher)) &&
+                  take_bookmark(file, &bytes,
+                                MAX(fusm_primaries(stream->guard->matcher),
+                                    fusm_tokens(stream->guard->matcher))) &&
                   state_read(stream, bytes.bytes, bytes.size, file->path);
     text_free(&bytes);
     return loaded;

@@ -253,8 +253,10 @@ static bool take_events(struct reader *reader, struct stream *stream)
     if (reader->version == TIMED_VERSION && !take_clock(reader, &stream->clock))
         return damaged(reader);
     uint64_t count = take_number(reader, 8);
-    if (reader->short_of_bytes || (!stream_has_events(stream) && (size > 0 || count > 0)) ||
-        memchr(line, '\n', size))
+    if (reader->short_of_bytes || (!stream_has_events(stream) && count > 0) ||
+        (stream_has_tokens(stream)   ? size > stream->offset
+         : stream_has_events(stream) ? memchr(line, '\n', size) != NULL
+                                     : size > 0))
         return damaged(reader);
     text_append(&stream->open_line, line, size);
     byte_vec values = {0};

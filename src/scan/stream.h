@@ -18,7 +18,8 @@ struct stream {
     struct monitors monitors;
     struct timed_monitors timed;
     struct clock clock;
-    /* A last line that lacked its LF. Its rows are printed, but the monitors have not had it. */
+    /* A last line that lacked its LF. Its rows are printed, but the monitors have not had it.
+     * With tokens: the last bytes, as far as the lexer may go back. */
     struct text open_line;
 };
 
@@ -31,6 +32,11 @@ void stream_free(struct stream *stream);
 static inline bool stream_has_events(const struct stream *stream)
 {
     return fusm_events(stream->guard->matcher) > 0;
+}
+
+static inline bool stream_has_tokens(const struct stream *stream)
+{
+    return fusm_tokens(stream->guard->matcher) > 0;
 }
 
 #endif

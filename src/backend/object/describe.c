@@ -84,3 +84,11 @@ const struct backend_pass *backend_describe(const struct backend_plan *plan, str
         passes[(*count)++] = describe_rules(main->rules, arena);
     return passes;
 }
+
+struct backend_lexer backend_describe_lexer(const struct backend_plan *plan)
+{
+    const struct token_table *table = plan->main.tokens;
+    unsigned kind = table->chained ? DENSE_LANES : DENSE_WALK;
+    return (struct backend_lexer){dense_words[kind].name, dense_words[kind].detail,
+                                  (size_t)table->rows.count * table->row_bytes};
+}

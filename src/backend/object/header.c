@@ -1,5 +1,6 @@
 /* The generated header, and the names in it. Every name starts with the matcher's symbol, so the
  * spec's names may be anything, keywords included. */
+#include "automata/lexer.h"
 #include "backend/backend.h"
 #include "backend/captures/capture_code.h"
 #include "support/map.h"
@@ -118,6 +119,8 @@ static void put_sizes(struct writer *w, const struct spec *spec, const struct fu
 
 static void put_names(struct writer *w, const struct spec *spec)
 {
+    if (spec->primaries.count == 0)
+        return;
     text_puts(w->out, "\n/* The primaries, as a callback is told of them. */\nenum {\n");
     for (size_t i = 0; i < spec->primaries.count; i++)
         put_constant(w, "", spec->primaries.items[i].name, i, i + 1 == spec->primaries.count);
@@ -147,6 +150,41 @@ static void put_fields(struct writer *w, const struct schema *schema)
     text_puts(w->out, "};\n");
 }
 
+static void put_lexer(struct writer *w, const struct lexer *lexer)
+{
+    text_puts(w->out, "\n/* The kinds of token. */\nenum {\n");
+    for (size_t i = 0; i < lexer->tokens.count; i++)
+        put_constant(w, "token_", lexer->tokens.items[i], i, i + 1 == lexer->tokens.count);
+    text_puts(w->out, "};\n\n/* The modes. */\nenum {\n");
+    for (size_t i = 0; i < lexer->modes.count; i++)
+        put_constant(w, "mode_", lexer->modes.items[i].name, i, i + 1 == lexer->modes.count);
+    text_puts(w->out, "};\n");
+}
+
+/* These are written last, so that they displace no other name. A compact matcher's DFSMs do not
+ * lie at their primaries' numbers, so its header also says where they do. */
+static void put_states(struct writer *w, const struct spec *spec)
+{
+    const struct spec *plain = spec_plain(spec);
+    vec_each (primary, &plain->primaries) {
+        if (primary->listed_count == 0)
+            continue;
+        const char *kind =
+            arena_printf(&w->arena, "%s_", identifier_part(primary->name, &w->arena));
+        text_puts(w->out,
+                  "\n/* The states of a machine. Those that were merged are equal. */\nenum {\n");
+        for (size_t i = 0; i < primary->listed_count; i++)
+            put_constant(w, kind, primary->listed_states[i].name, primary->listed_states[i].state,
+                         i + 1 == primary->listed_count);
+        text_puts(w->out, "};\n");
+        if (!spec->ruleset)
+            continue;
+        text_puts(w->out, "\n/* Its place in the array of states. */\nenum {\n");
+        put_constant(w, "word_", primary->name, (size_t)(primary - plain->primaries.items), true);
+        text_puts(w->out, "};\n");
+    }
+}
+
 void backend_header(const struct spec *spec, const struct fusion *fusion, const char *symbol,
                     struct text *out)
 {
@@ -163,6 +201,10 @@ void backend_header(const struct spec *spec, const struct fusion *fusion, const 
     put_names(&w, spec);
     if (spec->schema)
         put_fields(&w, spec->schema);
+    if (spec->lexer)
+        put_lexer(&w, spec->lexer);
+    if (spec_names_states(spec))
+        put_states(&w, spec);
     text_puts(out, "\n#ifdef __cplusplus\n}\n#endif\n\n#endif\n");
     map_free(&w.used);
     arena_free(&w.arena);

@@ -1,9 +1,9 @@
 /* A matcher as running code: the module that a file would hold, compiled and linked by ORC. */
 #include "backend/object/module.h"
 
+#include <fusm_lexer.h>
 #include <fusm_linear.h>
 #include <fusm_monitor.h>
-#include <fusm_ruleset.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm/Config/llvm-config.h>
@@ -27,6 +27,8 @@ static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
          {(uintptr_t)&FUSM_LINEAR_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
          {(uintptr_t)&FUSM_EXTENDED_ABI, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_LEXER_CALLS_NAME),
+         {(uintptr_t)&FUSM_LEXER_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_COMPACT_CALLS_NAME),
          {(uintptr_t)&FUSM_COMPACT_CALLS, exported}}};
     return module_succeeded(

@@ -35,6 +35,8 @@ static struct matcher_plan plan_matcher(const struct spec *spec, const struct fu
     struct matcher_plan plan = {spec, fusion, entries,
                                 .rules =
                                     spec->ruleset ? ruleset_plan_make(spec->ruleset, isa) : NULL};
+    if (spec->lexer)
+        plan.tokens = token_table_make(spec->lexer, isa);
     if (spec_plain(spec)->primaries.count > 0)
         plan.scan = plan_make(spec_plain(spec), fusion, entries, isa);
     return plan;
@@ -71,6 +73,7 @@ struct backend_plan *backend_plan(const struct spec *spec, const struct fusion *
         backend_plan_free(plan);
         return NULL;
     }
+    plan->nameless = goal.nameless;
     /* The runtime steps timed monitors by their table, so they need no code. */
     plan->main = schema_is_timed(spec->schema)
                      ? (struct matcher_plan){.spec = spec, .fusion = fusion}
@@ -89,6 +92,7 @@ void backend_plan_free(struct backend_plan *plan)
         return;
     plan_free(&plan->main.scan);
     plan_free(&plan->classifier.scan);
+    token_table_free(plan->main.tokens);
     ruleset_plan_free(plan->main.rules);
     ruleset_plan_free(plan->classifier.rules);
     fusion_free(&plan->no_backups);

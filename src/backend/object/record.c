@@ -2,10 +2,12 @@
 #include "backend/object/record.h"
 
 #include "backend/captures/capture_code.h"
+#include "backend/lexer/token_code.h"
 #include "backend/llvm/dispatch.h"
 #include "backend/llvm/ir_record.h"
 #include "backend/object/feed_code.h"
 #include "backend/object/monitor_table.h"
+#include "backend/object/name_lists.h"
 #include "backend/object/ruleset_record.h"
 #include "backend/spans/span_code.h"
 #include "support/hash.h"
@@ -21,8 +23,15 @@ enum {
 struct emitter {
     struct ir *ir;
     const struct target *target;
+    bool nameless;
     struct dispatch dispatch;
 };
+
+/* Whether it has words beside its DFSMs, which are then a matcher within it. */
+static bool is_compact(const struct matcher_plan *plan)
+{
+    return plan->rules || plan->tokens;
+}
 
 static ir_value final_bitmap(struct ir *ir, const struct dfsm *machine)
 {
@@ -97,7 +106,7 @@ static ir_value monitor_table(struct ir *ir, const struct matcher_plan *plan)
 
 static ir_value linear_code(struct ir *ir, const struct matcher_plan *plan)
 {
-    if (plan->rules || !fusion_coded_group(plan->fusion))
+    if (is_compact(plan) || !fusion_coded_group(plan->fusion))
         return ir_null(ir);
     struct text bytes = {0};
     fusion_write_code(plan->fusion, ir->big_endian, &bytes);
@@ -131,6 +140,8 @@ static uint64_t fingerprint(const struct spec *spec)
     }
     if (spec->ruleset)
         text_put_integer(&bytes, ruleset_fingerprint(spec->ruleset), 8, false);
+    if (spec->lexer)
+        text_put_integer(&bytes, lexer_fingerprint(spec->lexer), 8, false);
     vec_each (event, &spec->events)
         text_append(&bytes, event->name, strlen(event->name) + 1);
     if (schema_is_timed(spec->schema))
@@ -153,6 +164,11 @@ static ir_value write_feed_one(struct ir *ir, const struct matcher_plan *plan)
 static ir_value write_scan(struct ir *ir, const struct matcher_plan *plan)
 {
     return ruleset_scan_code(ir, plan->rules);
+}
+
+static ir_value write_tokens(struct ir *ir, const struct matcher_plan *plan)
+{
+    return token_lanes_code(ir, plan->tokens);
 }
 
 /* One entry point, for each of the target's instruction sets. */
@@ -178,9 +194,9 @@ static void add_pointers(const struct emitter *e, struct ir_record *record,
                          const struct matcher_plan *plan, ir_value classifier)
 {
     struct ir *ir = e->ir;
-    unsigned entries = plan->rules ? 0 : plan->entries;
-    POINTER(machines, plan->rules ? ir_null(ir) : machine_table(ir, plan->spec, plan->fusion));
-    POINTER(index, plan->rules ? ir_null(ir) : recovery_index(ir, plan->fusion));
+    unsigned entries = is_compact(plan) ? 0 : plan->entries;
+    POINTER(machines, is_compact(plan) ? ir_null(ir) : machine_table(ir, plan->spec, plan->fusion));
+    POINTER(index, is_compact(plan) ? ir_null(ir) : recovery_index(ir, plan->fusion));
     POINTER(feed, entries & BACKEND_FEED ? entry_point(e, plan, "feed", write_feed) : ir_null(ir));
     POINTER(feed_one, entries & BACKEND_FEED_ONE ? entry_point(e, plan, "feed_one", write_feed_one)
                                                  : ir_null(ir));
@@ -202,7 +218,7 @@ static void add_words(struct ir *ir, struct ir_record *record, const struct matc
     WORD(worker_count, sizes.workers);
     WORD(event_count, spec->events.count);
     WORD(faults, plan->fusion->faults);
-    WORD(feed_scope, plan->rules ? FUSM_FEEDS_COMPACT : plan->scan.scope);
+    WORD(feed_scope, is_compact(plan) ? FUSM_FEEDS_COMPACT : plan->scan.scope);
     WORD(fingerprint[0], hash);
     WORD(fingerprint[1], hash >> 32);
 }
@@ -224,30 +240,46 @@ static ir_value inner_matcher(const struct emitter *e, const struct matcher_plan
     return matcher;
 }
 
+static ir_value emit_lexer(const struct emitter *e, const struct matcher_plan *plan)
+{
+    struct ir *ir = e->ir;
+    ir_value tokens =
+        plan->tokens->chained ? entry_point(e, plan, "tokens", write_tokens) : ir_null(ir);
+    return lexer_record(ir, plan->tokens, tokens,
+                        e->nameless ? ir_null(ir) : lexer_names(ir, plan->spec->lexer));
+}
+
 static ir_value emit_compact(const struct emitter *e, const struct matcher_plan *plan)
 {
     struct ir *ir = e->ir;
     struct fusion plain_fusion = *plan->fusion;
     plain_fusion.ruleset_words = 0;
-    struct matcher_plan plain = {plan->spec->plain, &plain_fusion, plan->entries, plan->scan, NULL};
-    struct compact_parts parts = {.calls = abi_symbol(ir, FUSM_COMPACT_CALLS_NAME)};
+    struct matcher_plan plain = {
+        spec_plain(plan->spec), &plain_fusion, plan->entries, plan->scan, NULL, NULL};
+    struct compact_parts parts;
+    parts.calls = abi_symbol(ir, plan->rules ? FUSM_COMPACT_CALLS_NAME : FUSM_LEXER_CALLS_NAME);
     parts.plain = inner_matcher(e, &plain, "plain");
-    parts.ruleset = ruleset_record(ir, plan->rules, entry_point(e, plan, "scan", write_scan));
+    parts.ruleset = plan->rules
+                        ? ruleset_record(ir, plan->rules, entry_point(e, plan, "scan", write_scan))
+                        : ir_null(ir);
+    parts.lexer = plan->tokens ? emit_lexer(e, plan) : ir_null(ir);
     return compact_record(ir, plan->spec, plan->fusion, parts);
 }
 
 /* The further members of a `struct fusm_extended_matcher`. Each is a null constant if unused. */
 struct extensions {
-    ir_value compact, captures, monitors, linear;
+    ir_value compact, captures, monitors, state_names, linear;
 };
 
 static struct extensions emit_extensions(const struct emitter *e, const struct matcher_plan *plan)
 {
     struct extensions extensions;
-    extensions.compact = plan->rules ? emit_compact(e, plan) : ir_null(e->ir);
+    extensions.compact = is_compact(plan) ? emit_compact(e, plan) : ir_null(e->ir);
     extensions.captures = capture_emit(e->ir, plan->spec);
     extensions.monitors = monitor_table(e->ir, plan);
     extensions.linear = linear_code(e->ir, plan);
+    extensions.state_names =
+        e->nameless || is_compact(plan) ? ir_null(e->ir) : state_names(e->ir, plan->spec);
     return extensions;
 }
 
@@ -257,7 +289,8 @@ static ir_value matcher_record(const struct emitter *e, const struct matcher_pla
     struct ir *ir = e->ir;
     struct extensions extensions = emit_extensions(e, plan);
     bool extended = !LLVMIsNull(extensions.compact) || !LLVMIsNull(extensions.captures) ||
-                    !LLVMIsNull(extensions.monitors) || !LLVMIsNull(extensions.linear);
+                    !LLVMIsNull(extensions.monitors) || !LLVMIsNull(extensions.state_names) ||
+                    !LLVMIsNull(extensions.linear);
     struct ir_record record = {0};
     IR_MEMBER(ir, &record, struct fusm_matcher, abi,
               abi_symbol(ir, extended ? FUSM_EXTENDED_ABI_NAME : FUSM_ABI_NAME));
@@ -268,13 +301,14 @@ static ir_value matcher_record(const struct emitter *e, const struct matcher_pla
     EXTENSION(compact);
     EXTENSION(captures);
     EXTENSION(monitors);
+    EXTENSION(state_names);
     EXTENSION(linear);
     return ir_record_finish(ir, &record, sizeof(struct fusm_extended_matcher));
 }
 
 void record_emit(struct ir *ir, const struct backend_plan *plan, const char *symbol)
 {
-    struct emitter e = {ir, &plan->target, {0}};
+    struct emitter e = {ir, &plan->target, plan->nameless, {0}};
     abi_symbol(ir, FUSM_ABI_NAME);
     if (plan->target.least != plan->target.best)
         e.dispatch = dispatch_new(ir);

@@ -99,13 +99,16 @@ ir_value compact_record(struct ir *ir, const struct spec *spec, const struct fus
     struct ir_record record = {0};
     IR_MEMBER(ir, &record, struct fusm_compact, calls, parts.calls);
     IR_MEMBER(ir, &record, struct fusm_compact, plain, parts.plain);
-    IR_MEMBER(
-        ir, &record, struct fusm_compact, plain_numbers,
-        ir_table(ir, "plain_numbers", ir->i32, spec->plain_numbers, spec->plain->primaries.count));
+    IR_MEMBER(ir, &record, struct fusm_compact, plain_numbers,
+              spec->lexer ? ir_null(ir)
+                          : ir_table(ir, "plain_numbers", ir->i32, spec->plain_numbers,
+                                     spec->plain->primaries.count));
     IR_MEMBER(ir, &record, struct fusm_compact, ruleset, parts.ruleset);
+    IR_MEMBER(ir, &record, struct fusm_compact, lexer, parts.lexer);
     add_names(ir, &record, spec);
     IR_WORD(ir, &record, struct fusm_compact, first_word,
             fusion->primary_count + fusion->backups.count);
+    IR_WORD(ir, &record, struct fusm_compact, words, fusion->ruleset_words);
     IR_WORD(ir, &record, struct fusm_compact, copied, fusion->copy_ruleset);
     return ir_global(ir, "compact", ir_record_finish(ir, &record, sizeof(struct fusm_compact)));
 }

@@ -12,7 +12,7 @@ ir_value ruleset_scan_code(struct ir *ir, const struct ruleset_plan *plan);
 ir_value ruleset_record(struct ir *ir, const struct ruleset_plan *plan, ir_value scan);
 
 struct compact_parts {
-    ir_value calls, plain, ruleset;
+    ir_value calls, plain, ruleset, lexer; /* one of the last two is a null constant */
 };
 
 /* The address of a `struct fusm_compact`. */
