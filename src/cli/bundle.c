@@ -79,6 +79,34 @@ uint64_t job_build_hash_rows(const struct job_build *build, struct rows_format f
     return hash;
 }
 
+/* Splits the bytes that share a stand-in as the machine does. */
+static void refine(uint8_t stand_ins[256], const struct dfsm *machine)
+{
+    uint8_t old[256];
+    memcpy(old, stand_ins, sizeof old);
+    for (unsigned byte = 0; byte < 256; byte++)
+        while (old[stand_ins[byte]] != old[byte] ||
+               machine->class_of[stand_ins[byte]] != machine->class_of[byte])
+            stand_ins[byte]++;
+}
+
+/* Most of what changes from one line of a log to the next is digits. */
+bool job_build_stand_ins(const struct job_build *build, uint8_t stand_ins[256])
+{
+    const struct compilation *compilation = &build->compilation;
+    if (compilation->spec.ruleset || compilation->spec.events.count > 0)
+        return false;
+    memset(stand_ins, 0, 256);
+    vec_each (primary, &compilation->spec.primaries)
+        refine(stand_ins, &primary->machine);
+    vec_each (backup, &compilation->fusion.backups)
+        refine(stand_ins, backup->machine);
+    unsigned digits = 0;
+    for (unsigned byte = '0'; byte <= '9'; byte++)
+        digits += stand_ins[byte] == byte;
+    return digits < 10;
+}
+
 /* ---- Writing ---- */
 
 __attribute__((format(printf, 2, 3))) static void put_word(struct text *bundle, const char *format,

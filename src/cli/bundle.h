@@ -23,6 +23,9 @@ bool job_build_compile(struct job_build *build, struct cluster_program *program,
 /* Equal for runs that make the same rows from one input, wherever their files are. */
 uint64_t job_build_hash_rows(const struct job_build *build, struct rows_format format);
 
+/* Fills the `stand_ins` of cluster_options. Returns false if they would gain little. */
+bool job_build_stand_ins(const struct job_build *build, uint8_t stand_ins[256]);
+
 /* Appends the options that a compilation was given, and the files that it read. */
 void bundle_write(const struct compilation *compilation, struct text *bundle);
 /* A cluster_compiler whose context is a `struct job_build`. It reads nothing from disk. */

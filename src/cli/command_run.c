@@ -142,12 +142,16 @@ static int compile_and_run(struct job_build *build, struct cluster_options *opti
         return EXIT_BAD_INPUT;
     options->rows_hash = job_build_hash_rows(build, options->format);
     struct text bundle = {0};
+    uint8_t stand_ins[256];
+    if (options->nats.url && job_build_stand_ins(build, stand_ins))
+        options->stand_ins = stand_ins;
     if (options->nats.url)
         bundle_write(&build->compilation, &bundle);
     program.bundle = bundle.bytes;
     program.bundle_size = bundle.size;
     enum scan_result result =
         cluster_run(&program, options, paths->count > 0 ? paths->items[0] : NULL, diag);
+    options->stand_ins = NULL;
     text_free(&bundle);
     return scanning_exit_status(result);
 }

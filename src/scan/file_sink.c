@@ -16,6 +16,11 @@
 #include <string.h>
 #include <unistd.h>
 
+enum {
+    WRITE_BACK_SIZE =
+        4 << 20, /* the disk is set to work this often, so that a sync has little to wait for */
+};
+
 struct file_sink {
     struct sink sink;
     const char *path;
@@ -33,7 +38,7 @@ static bool failed(const struct file_sink *file)
 
 static bool put(struct file_sink *file, const char *bytes, size_t size)
 {
-    uint64_t *position = &file->sink.mark.position;
+    uint64_t *position = &file->sink.mark.position, stretch = *position / WRITE_BACK_SIZE;
     for (size_t done = 0; done < size;) {
         ssize_t count = file->exact
                             ? pwrite(file->descriptor, bytes + done, size - done, (off_t)*position)
@@ -43,6 +48,9 @@ static bool put(struct file_sink *file, const char *bytes, size_t size)
         done += (size_t)MAX(count, 0);
         *position += (size_t)MAX(count, 0);
     }
+    if (file->exact && *position / WRITE_BACK_SIZE > stretch)
+        sync_file_range(file->descriptor, (off_t)(stretch * WRITE_BACK_SIZE), WRITE_BACK_SIZE,
+                        SYNC_FILE_RANGE_WRITE);
     return true;
 }
 

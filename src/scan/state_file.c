@@ -276,6 +276,7 @@ bool state_file_poll_save(struct state_file *file)
                                 (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1000);
     if (WIFSIGNALED(status))
         diag_warning(file->diag, "the process that was saving %s was killed", file->path);
+    file->next.hasty = true;
     bool going = WIFSIGNALED(status) || (WEXITSTATUS(status) == 0 && commit_next(file));
     output_file_release(&file->next);
     return going;

@@ -140,7 +140,7 @@ bool output_file_sync(struct output_file *file, struct diag *diag)
 
 bool output_file_close(struct output_file *file, struct diag *diag)
 {
-    if (!output_file_sync(file, diag))
+    if (!file->hasty && !output_file_sync(file, diag))
         return false;
     if (file->target && !file->temporary && !link_temporary(file))
         return failed(file, diag);
@@ -169,7 +169,7 @@ bool output_file_commit(struct output_file *file, struct diag *diag)
                    : failed(file, diag);
     free(file->temporary);
     file->temporary = NULL;
-    return path_sync_folder(file->target) ||
+    return file->hasty || path_sync_folder(file->target) ||
            diag_error(diag, "%s is written, but may not outlast a power cut: %s", file->path,
                       strerror(errno));
 }

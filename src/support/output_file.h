@@ -12,7 +12,9 @@ struct output_file {
     char *target;     /* the file that is replaced, with links followed; null if there is none */
     char *temporary;
     FILE *stream;  /* write here; errors are noticed in output_file_close */
-    bool only_new; /* the caller may set it: the commit then fails if the target exists */
+                   /* The caller may set these. */
+    bool only_new; /* the commit fails if the target exists */
+    bool hasty;    /* the bytes are synced already, and a power cut may bring the old file back */
 };
 
 /* After any of these, failed or not, the caller ends with output_file_release. Several files are

@@ -8,7 +8,8 @@
 #include <assert.h>
 
 enum {
-    MOST_BYTES = 128 << 10, /* of input, or of keys */
+    MOST_BYTES = 320 << 10, /* of input: a block, and the line that the last one cut */
+    MOST_KEY_BYTES = 128 << 10,
     MOST_REPORTS = 1 << 22,
     MOST_AT_ONCE =
         256, /* of a large rule set's patterns, that are reckoned to report on every byte */
@@ -27,6 +28,7 @@ void window_init(struct window *window, const struct job *job,
                               .by_line = options->lines || job->has_events,
                               .keeps_open_line = job->has_events && options->service.state_path,
                               .at_boundary = true,
+                              .stand_ins = options->stand_ins,
                               .most_bytes = most,
                               .most_events = MIN(MIN(most, MOST_EVENTS), WIRE_PIECE_SIZE / widest)};
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {
@@ -192,12 +194,26 @@ static size_t share_events(struct window *window, struct batch *batch, size_t en
         const struct line_event *event = &events->list.items[window->event];
         if (event->at >= end)
             break;
-        if ((taken >= window->most_events || size >= MOST_BYTES) && event->at != event[-1].at)
+        if ((taken >= window->most_events || size >= MOST_KEY_BYTES) && event->at != event[-1].at)
             return event->at;
         share_event(window, batch, event);
         size += event->key_size;
     }
     return end;
+}
+
+static void share_bytes(const struct window *window, struct text *order, const uint8_t *bytes,
+                        size_t size)
+{
+    const uint8_t *stand_ins = window->stand_ins;
+    uint8_t *shared = (uint8_t *)wire_extend(order, size);
+    if (!stand_ins) {
+        memcpy(shared, bytes, size);
+        return;
+    }
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++)
+        shared[i] = stand_ins[bytes[i]];
 }
 
 void window_cut(struct window *window, uint64_t stop)
@@ -216,7 +232,8 @@ void window_cut(struct window *window, uint64_t stop)
         batch->to = share_events(window, batch, find_stop(window, stop, block->size));
     } else {
         batch->to = find_stop(window, stop, MIN(block->size, window->at + window->most_bytes));
-        text_append(&batch->shares->order, block->bytes + batch->from, batch->to - batch->from);
+        share_bytes(window, &batch->shares->order, (const uint8_t *)block->bytes + batch->from,
+                    batch->to - batch->from);
     }
     assert(batch->from < batch->to && batch->to <= block->size);
     window->next++;

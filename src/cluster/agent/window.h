@@ -58,6 +58,7 @@ struct window {
     uint64_t first, next;   /* the numbers of the oldest batch and of the one to come */
     struct batch batches[WINDOW_BATCHES];
     size_t most_bytes, most_events; /* in a batch */
+    const uint8_t *stand_ins;       /* as in the options */
 
     struct held_block *uncut; /* the block that is being cut, or null */
     size_t at, event;         /* how far */

@@ -39,6 +39,9 @@ struct cluster_options {
     const char *from, *to; /* may be null */
     bool marks;            /* the input is read as a source, and so can be read again from a mark */
     uint64_t rows_hash;    /* of all that decides the rows, beside the input */
+    /* By byte: the least that no machine tells from it. Sent in its place, it makes the input
+     * compress much better. Null sends the bytes as they are. */
+    const uint8_t *stand_ins;
     const struct schema *schema; /* may be null */
     scan_count_sure *count_sure;
     const void *context;

@@ -18,6 +18,7 @@ enum {
     PINGS_UNANSWERED = 4,
     QUIET_TROUBLE_MS = 2000,
     CLOSE_MS = 2000,
+    READ_SIZE = 256 << 10,
 };
 
 struct name name_of(const char *format, ...)
@@ -125,6 +126,7 @@ static natsStatus connect_link(struct link *link, const struct nats_options *opt
         return status;
     natsOptions_SetName(settings, name_of("fusm %s", link->job).text);
     natsOptions_SetSendAsap(settings, true);
+    natsOptions_SetIOBufSize(settings, READ_SIZE);
     natsOptions_SetMaxReconnect(settings, -1);
     natsOptions_SetReconnectWait(settings, PAUSE_MS);
     natsOptions_SetReconnectJitter(settings, PAUSE_MS, PAUSE_MS);

@@ -31,8 +31,10 @@ static void deliver(struct poller *poller, struct delivery delivery)
 {
     pthread_mutex_lock(&poller->lock);
     vec_push(&poller->deliveries, delivery);
+    bool first = poller->deliveries.count == 1;
     pthread_mutex_unlock(&poller->lock);
-    eventfd_write(poller->bell, 1);
+    if (first)
+        eventfd_write(poller->bell, 1);
 }
 
 static void take_turn(struct poller *poller)

@@ -10,7 +10,6 @@
 enum {
     COMPRESSED = 'z',
     LEAST_TO_COMPRESS = 1024,
-    ACCELERATION = 4,
 };
 
 struct name partition_key(size_t partition)
@@ -26,7 +25,7 @@ static struct cursor compress(struct cursor bytes, struct text *room)
         return bytes;
     char *packed = wire_extend(room, 1 + most);
     packed[0] = COMPRESSED;
-    int size = LZ4_compress_fast(bytes.at, packed + 1, (int)bytes.left, (int)most, ACCELERATION);
+    int size = LZ4_compress_default(bytes.at, packed + 1, (int)bytes.left, (int)most);
     return size > 0 ? (struct cursor){.at = packed, .left = 1 + (size_t)size} : bytes;
 }
 
