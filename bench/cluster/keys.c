@@ -20,7 +20,7 @@ enum {
 #define RECOVERY_TARGET_SECONDS 1.0
 
 /* Each key has one line in each round, in another order every time. */
-static void write_log(const char *name, uint32_t keys, unsigned rounds, bool timed)
+void write_key_log(const char *name, uint32_t keys, unsigned rounds, bool timed)
 {
     static const char *const messages[] = {"Failed password for invalid user bob from",
                                            "Failed password for root from",
@@ -92,7 +92,7 @@ void section_keys(const struct bench_options *options)
 {
     uint32_t keys = options->quick ? QUICK_KEYS : KEYS;
     const char *counters = bench_source_path("bench/cluster/counters.fusm");
-    write_log("keys.log", keys, EVENTS_PER_KEY, false);
+    write_key_log("keys.log", keys, EVENTS_PER_KEY, false);
     printf("8 monitors, f = 2, %u keys with %d events each\n", keys, EVENTS_PER_KEY);
     compare_costs("counters.fusm: each monitor holds nearly every key", counters, options->repeats);
     compare_costs("ssh.fusm: most monitors hold only some of the keys",
@@ -101,7 +101,7 @@ void section_keys(const struct bench_options *options)
     printf("\nSeconds until a lost worker of counters.fusm is back\n%12s %12s %12s %12s\n",
            "after lines", "one lost", "two lost", "by replay");
     compare_recovery(counters, "keys.log", keys * EVENTS_PER_KEY, options->repeats);
-    write_log("keys.log", keys, LONGER * EVENTS_PER_KEY, false);
+    write_key_log("keys.log", keys, LONGER * EVENTS_PER_KEY, false);
     compare_recovery(counters, "keys.log", keys * LONGER * EVENTS_PER_KEY, 1);
     remove(bench_scratch_path("keys.log"));
 }
@@ -110,7 +110,7 @@ void section_timed(const struct bench_options *options)
 {
     uint32_t keys = options->quick ? QUICK_KEYS : KEYS / 4;
     const char *spec = bench_source_path("bench/cluster/timed.fusm");
-    write_log("keys.log", keys, EVENTS_PER_KEY, true);
+    write_key_log("keys.log", keys, EVENTS_PER_KEY, true);
     printf("\n8 timed monitors, f = 2, %u keys with %d events each\n", keys, EVENTS_PER_KEY);
     compare_costs("timed.fusm: the backups are parity columns", spec, options->repeats);
     printf("\n%s\n%12s %12s %12s %12s\n", "Seconds until a lost worker is back", "after lines",

@@ -7,10 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum {
-    PATIENCE_SECONDS = 600,
-};
-
 /* The caller releases the array. */
 static json_t *read_journal(void)
 {
@@ -48,7 +44,7 @@ static void take_journal(struct figures *figures, double *recovery_seconds)
     json_decref(events);
 }
 
-static void check_rows(int status, const char *command)
+void check_rows(int status, const char *command)
 {
     if (status != 0)
         bench_fail("%s failed:\n%s", command, bench_read_file(bench_scratch_path("said")).bytes);
@@ -98,7 +94,7 @@ struct figures measure_run(const char *arguments, unsigned repeats)
 
 /* ---- Memory ---- */
 
-static off_t size_of(const char *path)
+off_t size_of(const char *path)
 {
     struct stat status;
     return stat(path, &status) == 0 ? status.st_size : -1;
