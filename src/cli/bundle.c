@@ -1,4 +1,5 @@
-/* A bundle holds whether the primaries are line machines, whether the spec is compact, the files,
+/* A bundle holds whether the primaries are line machines, whether the spec is compact, the
+ * number of workers that they are dealt to, the files,
  * and then a command line. That is made from the option tables, so that every option that they gain
  * reaches the workers. */
 #include "cli/bundle.h"
@@ -48,6 +49,7 @@ static uint64_t fingerprint(const struct compilation *compilation)
         wire_put_number(&all, dfsm_fingerprint(backup->machine));
         wire_put_number(&all, backup->worker);
     }
+    wire_put_number(&all, compilation->workers.dealing.workers);
     uint64_t hash = hash_bytes(all.bytes, all.size);
     text_free(&all);
     return hash;
@@ -60,6 +62,7 @@ bool job_build_compile(struct job_build *build, struct cluster_program *program,
     if (!compile(&build->compilation, diag))
         return false;
     program->matcher = backend_jit_matcher(build->compilation.jit);
+    program->dealing = build->compilation.workers.dealing;
     program->fingerprint = fingerprint(&build->compilation);
     return true;
 }
@@ -157,6 +160,7 @@ void bundle_write(const struct compilation *compilation, struct text *bundle)
     const struct spec *spec = &compilation->spec, *given = &compilation->protection.given;
     wire_put_number(bundle, compilation->source.options.lines);
     wire_put_number(bundle, spec->ruleset || (spec->classifier && spec->classifier->ruleset));
+    wire_put_number(bundle, compilation->workers.dealing.workers);
     wire_put_number(bundle, compilation->spec.files.count + given->files.count);
     put_files(bundle, &compilation->spec);
     put_files(bundle, given);
@@ -228,6 +232,7 @@ bool bundle_compile(void *context, struct cluster_program *program, struct diag 
     struct cursor bundle = {.at = program->bundle, .left = program->bundle_size};
     build->compilation.source.options.lines = cursor_number(&bundle) != 0;
     build->compilation.source.compact = cursor_number(&bundle) != 0;
+    build->compilation.workers.wanted = cursor_number(&bundle);
     take_files(build, &bundle);
     if (!take_command_line(build, &bundle, diag))
         return diag_error(diag, "the job's spec makes no sense to this version of fusm");

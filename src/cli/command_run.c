@@ -26,6 +26,8 @@ static const struct cli_option run_table[] = {
      CLUSTER_MOST_TIMEOUT_MS},
     {"audit", 0, OPTION_NUMBER, FIELD(audit_ms), "MS",
      "the time in which idle keys are audited (30000)", 1, UINT32_MAX},
+    {"workers", 0, OPTION_NUMBER, FIELD(workers), "N",
+     "deal the primaries out to N workers, beside the backups'", 1, CLUSTER_MAX_WORKERS},
     {"partitions", 0, OPTION_NUMBER, FIELD(partitions), "N",
      "split the keys over N sets of workers", 1, CLUSTER_MAX_PARTITIONS},
     {"max-keys", 0, OPTION_NUMBER, FIELD(max_keys), "N",
@@ -133,7 +135,11 @@ static int compile_and_run(struct job_build *build, struct cluster_options *opti
     struct spec_options *wanted = &build->compilation.source.options;
     wanted->lines = options->lines;
     wanted->layout = LAYOUT_PLAIN_IF_ABLE;
-    wanted->most_plain = CLUSTER_MAX_LOCAL_WORKERS - DEFAULT_FAULTS;
+    wanted->most_plain = options->workers > 1 ? 0 : CLUSTER_MAX_LOCAL_WORKERS - DEFAULT_FAULTS;
+    build->compilation.workers = (struct worker_count){
+        .wanted = options->workers,
+        .most = (options->nats.url ? CLUSTER_MAX_WORKERS : CLUSTER_MAX_LOCAL_WORKERS) /
+                options->partitions};
     scanning_choose_layout(&build->compilation.source, options->service.state_path);
     if (!job_build_compile(build, &program, diag) ||
         !fit_to_spec(options, &build->compilation.spec, diag) ||

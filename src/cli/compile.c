@@ -99,7 +99,8 @@ static bool fuse(struct compilation *c, struct diag *diag)
     options.given = given.machines;
     options.given_names = given.names;
     options.given_count = given.count;
-    if (!fusion_build(&c->fusion, primaries.machines, primaries.names, primaries.count, &options,
+    if (!workers_fit(&c->workers, &c->spec, &options, diag) ||
+        !fusion_build(&c->fusion, primaries.machines, primaries.names, primaries.count, &options,
                       diag))
         return false;
     if (c->spec.lexer)

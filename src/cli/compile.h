@@ -5,6 +5,7 @@
 #include "backend/backend.h"
 #include "cli/fusion_flags.h"
 #include "cli/source_flags.h"
+#include "cli/workers.h"
 
 struct compilation {
     /* Filled by the command, through the option groups and source_take_operands. */
@@ -14,6 +15,7 @@ struct compilation {
     struct backend_goal goal;
     bool bare_lines;       /* line machines get no backups, unless a flag asks for some */
     bool separate_workers; /* every backup must step on its own */
+    struct worker_count workers;
     /* Filled by compile(), stage by stage. */
     struct spec spec;
     struct fusion fusion;

@@ -21,19 +21,19 @@ static struct transport *open_transport(void *context, const struct job *job, st
                                      : local_open(job, launch->options, diag);
 }
 
-static bool check_size(const fusm_matcher *matcher, const struct cluster_options *options,
+static bool check_size(const struct cluster_program *program, const struct cluster_options *options,
                        struct diag *diag)
 {
-    uint64_t workers = fusm_workers(matcher) * options->partitions;
+    uint64_t workers = dealing_roles(program->dealing, program->matcher) * options->partitions;
     if (workers > CLUSTER_MAX_WORKERS)
         return diag_error(diag,
                           "this job needs %" PRIu64 " workers, and the limit is %d; use fewer "
-                          "copies or partitions, --compact, or fusm scan",
+                          "copies, partitions or --workers, or fusm scan",
                           workers, CLUSTER_MAX_WORKERS);
     return options->nats.url || workers <= CLUSTER_MAX_LOCAL_WORKERS ||
            diag_error(diag,
                       "this job needs %" PRIu64 " workers, and the limit on local workers is %d; "
-                      "spread them over hosts with --nats, or use fusm scan",
+                      "spread them over hosts with --nats, or give fewer --workers",
                       workers, CLUSTER_MAX_LOCAL_WORKERS);
 }
 
@@ -41,14 +41,15 @@ enum scan_result cluster_run(const struct cluster_program *program,
                              const struct cluster_options *options, const char *path,
                              struct diag *diag)
 {
-    if (!check_size(program->matcher, options, diag))
+    if (!check_size(program, options, diag))
         return SCAN_FAILED;
     struct launch launch = {.program = program, .options = options};
     job_init(&launch.job, program->matcher,
              (struct job_terms){.run = job_new_id(),
                                 .partitions = options->partitions,
                                 .timeout_ms = options->timeout_ms,
-                                .max_keys = options->max_keys});
+                                .max_keys = options->max_keys,
+                                .dealing = program->dealing});
     enum scan_result result =
         agent_run(&launch.job, options, path, STDOUT_FILENO, open_transport, &launch, diag);
     job_free(&launch.job);

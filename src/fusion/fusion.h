@@ -30,9 +30,10 @@ struct fusion_options {
     enum fusion_method method;
     bool incremental; /* use incFusion even where it does not pay */
     bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
-    unsigned decompose;    /* split each fused backup into parts with this many fewer events */
-    uint32_t group_states; /* the most states in a group's product */
-    uint64_t effort;       /* the steps that the searches may take, all together */
+    unsigned decompose;       /* split each fused backup into parts with this many fewer events */
+    uint32_t group_states;    /* the most states in a group's product */
+    uint32_t group_primaries; /* the most in a group; there are then no chains and no codes */
+    uint64_t effort;          /* the steps that the searches may take, all together */
     /* The words of a rule set, which cannot be fused. They get f parity words or, where backups
      * must step on their own, f copies. */
     uint32_t ruleset_words;

@@ -22,14 +22,14 @@ typedef VEC(struct run) run_vec;
 /* Joins pairs of neighbours, and returns whether any was joined. */
 static bool join_round(const struct fusion_task *task, run_vec *runs)
 {
-    size_t kept = 0, count = runs->count;
+    size_t kept = 0, count = runs->count, most = task->options->group_primaries;
     for (size_t i = 0; i < count; i++) {
         struct run run = runs->items[i];
         if (!run.closed && i + 1 < count) {
             struct run next = runs->items[i + 1];
             uint32_t members = (uint32_t)(run.product->members + next.product->members);
             struct product *joined = NULL;
-            if (members <= INDEX_MAX_INPUTS)
+            if (members <= INDEX_MAX_INPUTS && (most == 0 || members <= most))
                 joined = task_join(task, run.product, next.product, run.first, members);
             run.closed = true;
             if (joined) {
@@ -112,7 +112,8 @@ static bool chain_is_welcome(const struct fusion_task *task, const struct fusion
 void grouping_run(struct fusion *fusion, const struct fusion_task *task)
 {
     const struct fusion_options *options = task->options;
-    bool try_chains = options->incremental || (options->faults == 1 && options->copies == 0);
+    bool try_chains = options->group_primaries == 0 &&
+                      (options->incremental || (options->faults == 1 && options->copies == 0));
     uint32_t done = 0;
     for (uint32_t first = 0; first < task->count && try_chains; first = MAX(first + 1, done)) {
         struct fusion_group chain;

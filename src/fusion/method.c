@@ -125,7 +125,7 @@ static bool wants_search(const struct fusion_options *options)
 {
     return options->method == METHOD_SEARCH || options->incremental || options->decompose > 0 ||
            options->delta_states > 0 || options->delta_events > 0 ||
-           options->copies == options->faults;
+           options->copies == options->faults || options->group_primaries > 0;
 }
 
 void method_run(struct fusion *fusion, const struct fusion_task *task)

@@ -101,8 +101,10 @@ static void take_place(struct cursor *cursor, struct input_place *place)
     take_text(cursor, &place->rest);
 }
 
-bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size, size_t primaries)
+bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size,
+                   const fusm_matcher *matcher)
 {
+    size_t primaries = fusm_primaries(matcher);
     struct cursor cursor = {.at = bytes, .left = size};
     for (uint64_t count = cursor_number(&cursor); count > 0 && !cursor.bad; count--) {
         struct bookmark_input input = {0};
@@ -115,7 +117,8 @@ bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size, si
     take_text(&cursor, &bookmark->unfinished);
     for (uint64_t count = cursor_number(&cursor); count > 0 && !cursor.bad; count--)
         vec_push(&bookmark->held, (uint32_t)take_below(&cursor, primaries));
-    for (uint64_t count = take_below(&cursor, primaries + 1); count > 0; count--)
+    for (uint64_t count = take_below(&cursor, MAX(primaries, fusm_tokens(matcher)) + 1); count > 0;
+         count--)
         vec_push(&bookmark->counts, cursor_number(&cursor));
     return !cursor.bad && cursor.left == 0;
 }

@@ -6,6 +6,8 @@
 #include "scan/sink.h"
 #include "support/vec.h"
 
+#include <fusm.h>
+
 struct bookmark_input {
     struct text name;
     struct input_place place;
@@ -18,7 +20,7 @@ struct bookmark {
     /* Of the input that was being read when a run was stopped; the name is empty if none was. */
     struct text unfinished;
     u32_vec held;         /* over bytes: the primaries whose rows at the offset are yet to print */
-    VEC(uint64_t) counts; /* under --count: by primary, the rows so far */
+    VEC(uint64_t) counts; /* under --count: by primary or kind of token, the rows so far */
 };
 
 void bookmark_free(struct bookmark *bookmark);
@@ -28,7 +30,8 @@ struct input_place *bookmark_place(struct bookmark *bookmark, const char *name);
 
 /* Appends its bytes. docs/service.md gives the layout. */
 void bookmark_write(const struct bookmark *bookmark, struct text *bytes);
-/* Fills a zeroed one from any bytes; false if they are no bookmark for so many primaries. */
-bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size, size_t primaries);
+/* Fills a zeroed one from any bytes; false if they are no bookmark for this matcher. */
+bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size,
+                   const fusm_matcher *matcher);
 
 #endif

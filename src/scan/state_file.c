@@ -149,7 +149,7 @@ static uint64_t integer_at(const char *bytes, unsigned width)
 }
 
 /* Takes the bookmark off the end. One that is damaged stays, and fails the states' checksum. */
-static bool take_bookmark(struct state_file *file, struct text *bytes, size_t primaries)
+static bool take_bookmark(struct state_file *file, struct text *bytes, const fusm_matcher *matcher)
 {
     if (bytes->size < TRAILER_SIZE ||
         memcmp(bytes->bytes + bytes->size - MAGIC_SIZE, BOOKMARK_MAGIC, MAGIC_SIZE) != 0)
@@ -161,7 +161,7 @@ static bool take_bookmark(struct state_file *file, struct text *bytes, size_t pr
         return true;
     bytes->size -= size + TRAILER_SIZE;
     return (version == BOOKMARK_VERSION &&
-            bookmark_read(&file->bookmark, trailer - size, size, primaries)) ||
+            bookmark_read(&file->bookmark, trailer - size, size, matcher)) ||
            diag_error(file->diag,
                       "the state file %s has a bookmark from another spec, or a later fusm",
                       file->path);
@@ -174,10 +174,7 @@ bool state_file_load(struct state_file *file, struct stream *stream)
     if (!state_file_exists(file))
         return true;
     struct text bytes = {0};
-    bool loaded = read_whole(file, &bytes) &&
-                  take_bookmark(file, &bytes,
-                                MAX(fusm_primaries(stream->guard->matcher),
-                                    fusm_tokens(stream->guard->matcher))) &&
+    bool loaded = read_whole(file, &bytes) && take_bookmark(file, &bytes, stream->guard->matcher) &&
                   state_read(stream, bytes.bytes, bytes.size, file->path);
     text_free(&bytes);
     return loaded;

@@ -150,7 +150,7 @@ static void crash(struct network *network, struct node *node, const struct liste
     vec_each (other, &network->nodes)
         if ((*other)->blank && (*other)->assignment.partition == node->assignment.partition)
             roles_down |= 1U << (*other)->assignment.role;
-    if (node->crashed || __builtin_popcount(roles_down) > (int)fusm_faults(network->job->matcher))
+    if (node->crashed || __builtin_popcount(roles_down) > (int)network->job->faults)
         return;
     node->crashed = node->blank = true;
     network->simulation->crashed++;
@@ -263,7 +263,8 @@ void simulate(struct simulation *simulation, const struct job_build *build, cons
              (struct job_terms){.run = 1,
                                 .partitions = MAX(simulation->partitions, 1),
                                 .timeout_ms = CLUSTER_MOST_TIMEOUT_MS,
-                                .max_keys = KEYS_DEFAULT_LIMIT});
+                                .max_keys = KEYS_DEFAULT_LIMIT,
+                                .dealing = build->compilation.workers.dealing});
     int output = open(write_scratch("rows", "", 0), O_WRONLY);
     struct diag diag = {.stream = fopen(scratch_path("said"), "w")};
     struct text bytes = {0}, path = {0};

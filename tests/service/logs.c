@@ -1,4 +1,5 @@
 /* --resume, --follow and --output, one case at a time. */
+#include "cluster/simulation.h"
 #include "cluster/transport/nats_link.h"
 #include "scan/bookmark.h"
 #include "service/storm.h"
@@ -173,13 +174,16 @@ static void a_bookmark_of_version_1_loads_and_any_damage_is_refused(void **state
     write_scratch("state", file.bytes, file.size);
     expect_rows(GO "printf 'fail u1\\nfail u1\\n' >app.log; go", 0, "2\ttwice\tu1\n");
     size_t size = (uint8_t)file.bytes[file.size - 28];
+    struct job_build build;
+    const fusm_matcher *matcher = simulation_compile(&build, "twice.fusm", false).matcher;
     for (size_t cut = 0; cut <= size; cut++) {
         struct bookmark bookmark = {0};
         char *exact = alloc_copy(file.bytes + file.size - 28 - size, cut, 1);
-        assert_int_equal(bookmark_read(&bookmark, exact, cut, 1), cut == size);
+        assert_int_equal(bookmark_read(&bookmark, exact, cut, matcher), cut == size);
         bookmark_free(&bookmark);
         free(exact);
     }
+    job_build_free(&build);
     file.bytes[file.size - 40] ^= 1;
     write_scratch("state", file.bytes, file.size);
     expect_message(GO "go", 2, "", "is damaged");

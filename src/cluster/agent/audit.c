@@ -54,7 +54,8 @@ static enum verdict check(struct audit *audit)
         size_t machine = i % audit->machines;
         fusm_state shown = audit->shown.items[i];
         if (shown != audit->vectors.items[i] || shown >= fusm_state_count(matcher, machine))
-            audit->liars[fusm_worker(matcher, machine)] = true;
+            audit->liars[dealing_role_of_machine(audit->job->terms.dealing, matcher, machine)] =
+                true;
     }
     return AUDIT_FAULTY;
 }

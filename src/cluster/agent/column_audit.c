@@ -7,6 +7,11 @@ void column_audit_init(struct column_audit *columns, struct audit *audit, struct
     *columns = (struct column_audit){.audit = audit,
                                      .guard = {.matcher = audit->job->matcher, .diag = diag}};
     timed_monitors_init(&columns->timed, &columns->guard, KEYS_MAX_LIMIT);
+    columns->roles = NEW(uint32_t, columns->timed.columns.workers);
+    columns->parts = NEW(struct cursor, columns->timed.columns.workers);
+    for (uint32_t role = 0; role < audit->job->role_count; role++)
+        vec_each (column, &audit->job->roles[role].columns)
+            columns->roles[*column] = role;
 }
 
 void column_audit_free(struct column_audit *columns)
@@ -14,18 +19,22 @@ void column_audit_free(struct column_audit *columns)
     timed_monitors_free(&columns->timed);
     map_free(&columns->keys);
     vec_free(&columns->entries);
+    free(columns->roles);
+    free(columns->parts);
     text_free(&columns->words);
+    text_free(&columns->hand);
+    text_free(&columns->hands);
 }
 
 /* ---- Rows ---- */
 
-/* The key's entries, by role. */
+/* The key's entries, by column. */
 static struct column_entry *add_key(struct column_audit *columns, const char *key, size_t size)
 {
-    size_t roles = columns->audit->job->role_count;
+    size_t count = columns->timed.columns.workers;
     bool added = false;
-    size_t first = map_add(&columns->keys, key, size, &added) * roles;
-    for (size_t role = 0; added && role < roles; role++)
+    size_t first = map_add(&columns->keys, key, size, &added) * count;
+    for (size_t column = 0; added && column < count; column++)
         vec_push(&columns->entries, (struct column_entry){0});
     return columns->entries.items + first;
 }
@@ -36,17 +45,39 @@ static void forget_keys(struct column_audit *columns)
     columns->entries.count = 0;
 }
 
+static bool fits(const struct column_audit *columns, size_t column, size_t size)
+{
+    return size % sizeof(fusm_state) == 0 &&
+           size / sizeof(fusm_state) <= columns->timed.columns.places[column].words;
+}
+
+/* Splits what a role with several columns has shown. Any that makes no sense is damaged. */
+static void split(struct column_audit *columns, const struct role *role, struct column_entry entry)
+{
+    struct column_entry *entries = add_key(columns, entry.key, entry.key_size);
+    struct cursor hand = {.at = entry.words, .left = entry.size};
+    vec_each (column, &role->columns) {
+        size_t size = 0;
+        const char *words = cursor_string(&hand, &size);
+        bool sound = !entry.damaged && words && fits(columns, *column, size);
+        entries[*column] =
+            (struct column_entry){.words = words, .size = sound ? size : 0, .damaged = !sound};
+    }
+}
+
 static enum verdict join(struct column_audit *columns, struct cursor *answers)
 {
     const struct job *job = columns->audit->job;
     forget_keys(columns);
     for (size_t role = 0; role < job->role_count; role++) {
-        size_t most = columns->timed.columns.places[role].words * sizeof(fusm_state);
+        size_t column = job->roles[role].columns.items[0];
         for (struct column_entry entry; cursor_column(&answers[role], &entry);) {
-            if (entry.size > most || entry.size % sizeof(fusm_state) != 0)
-                cursor_fail(&answers[role]);
+            if (job->terms.dealing.workers > 0)
+                split(columns, &job->roles[role], entry);
+            else if (fits(columns, column, entry.size))
+                add_key(columns, entry.key, entry.key_size)[column] = entry;
             else
-                add_key(columns, entry.key, entry.key_size)[role] = entry;
+                cursor_fail(&answers[role]);
         }
         if (answers[role].bad) {
             columns->audit->culprit = role;
@@ -64,11 +95,11 @@ static bool assemble(struct column_audit *columns, uint32_t key, const bool *bla
     struct columns *row = &columns->timed.columns;
     const struct column_entry *entries = columns->entries.items + key * row->workers;
     columns_read(row, 0, NULL, 0);
-    for (size_t role = 0; role < row->workers; role++)
-        column_set(row, role, entries[role].words, entries[role].size);
-    for (size_t role = 0; role < row->workers; role++)
-        if (entries[role].damaged || (blank && blank[role]))
-            column_lose(row, role);
+    for (size_t column = 0; column < row->workers; column++)
+        column_set(row, column, entries[column].words, entries[column].size);
+    for (size_t column = 0; column < row->workers; column++)
+        if (entries[column].damaged || (blank && blank[columns->roles[column]]))
+            column_lose(row, column);
     return fusm_columns_agree(row->matcher, row->states, row->stripes);
 }
 
@@ -78,10 +109,11 @@ static bool recover(struct column_audit *columns, uint32_t key, const bool *blan
     struct columns *row = &columns->timed.columns;
     const struct column_entry *entries = columns->entries.items + key * row->workers;
     bool repaired = fusm_columns_recover(row->matcher, row->states, row->stripes);
-    for (size_t role = 0; role < row->workers; role++) {
-        const struct column_entry *entry = &entries[role];
+    for (size_t column = 0; column < row->workers; column++) {
+        const struct column_entry *entry = &entries[column];
+        size_t role = columns->roles[column];
         if (!(blank && blank[role]) &&
-            (entry->damaged || (repaired && !column_is(row, role, entry->words, entry->size))))
+            (entry->damaged || (repaired && !column_is(row, column, entry->words, entry->size))))
             columns->audit->liars[role] = true;
     }
     return repaired;
@@ -118,8 +150,33 @@ void column_audit_begin_rows(const struct column_audit *columns, bool stepped, s
     wire_put_number(order, stepped ? columns->batch + 1 : 0);
 }
 
-void column_audit_put_row(struct text *order, const char *key, size_t size, struct timed_row row)
+/* The short form of a row in which each role's columns are one. It is valid until the next call. */
+static struct timed_row deal_row(struct column_audit *columns, struct timed_row row)
 {
+    const struct job *job = columns->audit->job;
+    struct cursor all = {.at = (const char *)row.bytes, .left = row.size};
+    struct text *hand = &columns->hand;
+    for (struct cursor *part = columns->parts;
+         part < columns->parts + columns->timed.columns.workers; part++)
+        part->at = cursor_string(&all, &part->left);
+    columns->hands.size = 0;
+    for (const struct role *role = job->roles; role < job->roles + job->role_count; role++) {
+        hand->size = 0;
+        vec_each (column, &role->columns)
+            wire_put_string(hand, columns->parts[*column].at, columns->parts[*column].left);
+        if (hand->size == role->columns.count)
+            hand->size = 0;
+        text_put_integer(hand, 0, -hand->size % sizeof(fusm_state), false);
+        wire_put_string(&columns->hands, hand->bytes, hand->size);
+    }
+    return (struct timed_row){row.due, (uint8_t *)columns->hands.bytes, columns->hands.size};
+}
+
+void column_audit_put_row(struct column_audit *columns, struct text *order, const char *key,
+                          size_t size, struct timed_row row)
+{
+    if (columns->audit->job->terms.dealing.workers > 0 && row.size > 0)
+        row = deal_row(columns, row);
     wire_put_string(order, key, size);
     wire_put_number(order, due_code(row.due));
     wire_put_string(order, row.bytes, row.size);
@@ -162,7 +219,7 @@ static void list_rows(struct column_audit *columns, struct text *order)
         size_t size = 0;
         const char *key = map_key(&columns->keys, i, &size);
         struct timed_row row = timed_get(table, key_of(&table->keys, key, size));
-        column_audit_put_row(order, key, size, row);
+        column_audit_put_row(columns, order, key, size, row);
         if (columns->copy)
             copy_row(columns, key, size, row);
     }
@@ -225,7 +282,7 @@ enum verdict column_audit_repair(struct column_audit *columns, struct cursor *an
             return AUDIT_FAULTY;
         size_t size = 0;
         const char *key = map_key(&columns->keys, i, &size);
-        column_audit_put_row(order, key, size, pack_row(columns));
+        column_audit_put_row(columns, order, key, size, pack_row(columns));
     }
     return AUDIT_SOUND;
 }

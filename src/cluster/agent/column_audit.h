@@ -19,8 +19,10 @@ struct column_audit {
     struct timed_table *copy; /* if not null, it gets each row that is shown or stepped */
 
     struct map keys;
-    VEC(struct column_entry) entries; /* by key and then role */
-    struct text words;
+    uint32_t *roles;                  /* by column */
+    VEC(struct column_entry) entries; /* by key and then column */
+    struct cursor *parts;             /* by column */
+    struct text words, hand, hands;
 };
 
 /* It must stay where it is. A zeroed one may be freed. */
@@ -30,7 +32,8 @@ void column_audit_free(struct column_audit *columns);
 /* These make an ORDER_RESTORE: the first replaces it with one of no rows, and the second adds one.
  */
 void column_audit_begin_rows(const struct column_audit *columns, bool stepped, struct text *order);
-void column_audit_put_row(struct text *order, const char *key, size_t size, struct timed_row row);
+void column_audit_put_row(struct column_audit *columns, struct text *order, const char *key,
+                          size_t size, struct timed_row row);
 
 /* Replaces `order` with the ORDER_BATCH that fetches the rows for these events. */
 void column_audit_fetch(struct column_audit *columns, struct event_range range, struct text *order);

@@ -78,7 +78,7 @@ bool coordinator_give_up(struct coordinator *coordinator, const char *format, ..
     diag_error(coordinator->run->diag,
                "more faults than can be corrected: %s, and the backups cover %u; the rows printed "
                "are right, but the rest are missing",
-               why.bytes, fusm_faults(coordinator->run->job->matcher));
+               why.bytes, coordinator->run->job->faults);
     text_free(&why);
     return false;
 }
@@ -221,8 +221,10 @@ static bool load_more(struct coordinator *coordinator)
     coordinator->keys = snapshot_keys(&run->snapshot) / run->job->terms.partitions;
     while (sent && !coordinator->walk.done && coordinator->orders.count < MOST_LOADING) {
         if (run->job->timed)
-            column_audit_begin_rows(&coordinator->columns, false, bodies);
-        snapshot_list(&run->snapshot, coordinator->partition, &coordinator->walk, bodies);
+            snapshot_list_columns(&run->snapshot, coordinator->partition, &coordinator->walk,
+                                  &coordinator->columns, bodies);
+        else
+            snapshot_list(&run->snapshot, coordinator->partition, &coordinator->walk, bodies);
         for (size_t role = 0; role < run->job->role_count; role++) {
             sent = sent && coordinator_restore(coordinator, role, &bodies[role]);
             text_free(&bodies[role]);

@@ -64,7 +64,7 @@ static const char *find_fault(const struct coordinator *coordinator, size_t role
     if (!overdue(coordinator, member, 0))
         return NULL;
     bool fatal = coordinator->started && !coordinator->blank[role] &&
-                 count_blank(coordinator) >= fusm_faults(job->matcher);
+                 count_blank(coordinator) >= job->faults;
     return overdue(coordinator, member, fatal ? REPRIEVE * job->terms.timeout_ms : 0);
 }
 
@@ -135,6 +135,6 @@ bool coordinator_replace_failed(struct coordinator *coordinator)
         if (why && !dismiss(coordinator, role, why))
             return false;
     }
-    return count_blank(coordinator) > fusm_faults(job->matcher) ? too_many_lost(coordinator)
-                                                                : fill_roles(coordinator);
+    return count_blank(coordinator) > job->faults ? too_many_lost(coordinator)
+                                                  : fill_roles(coordinator);
 }

@@ -66,8 +66,7 @@ static bool take_moment(struct cursor *record, struct run *run, struct bookmark 
     size_t size = 0;
     const char *bytes = cursor_string(record, &size);
     return bytes && clock_is_valid(&passed->clock) &&
-           bookmark_read(bookmark, bytes, size, fusm_primaries(run->job->matcher)) &&
-           bookmark->inputs.count > 0;
+           bookmark_read(bookmark, bytes, size, run->job->matcher) && bookmark->inputs.count > 0;
 }
 
 static void take_workers(struct cursor *record, struct coordinator *coordinator)

@@ -87,15 +87,16 @@ static bool is_in(const struct job *job, size_t partition, const struct key_entr
            job_partition(job, hash_bytes(entry->key, entry->key_size)) == partition;
 }
 
-static void list_columns(struct snapshot *snapshot, size_t partition, struct snapshot_walk *walk,
-                         struct text *body)
+void snapshot_list_columns(struct snapshot *snapshot, size_t partition, struct snapshot_walk *walk,
+                           struct column_audit *columns, struct text *body)
 {
     struct timed_row row;
-
-    while (body->size < LIST_BYTES &&
-           !(walk->done = !timed_next(&snapshot->stream.timed.table, &walk->entry, &row)))
-        if (is_in(snapshot->job, partition, &walk->entry))
-            column_audit_put_row(body, walk->entry.key, walk->entry.key_size, row);
+    column_audit_begin_rows(columns, false, body);
+    while (body->size < LIST_BYTES && !walk->done) {
+        walk->done = !timed_next(&snapshot->stream.timed.table, &walk->entry, &row);
+        if (!walk->done && is_in(snapshot->job, partition, &walk->entry))
+            column_audit_put_row(columns, body, walk->entry.key, walk->entry.key_size, row);
+    }
 }
 
 void snapshot_list(struct snapshot *snapshot, size_t partition, struct snapshot_walk *walk,
@@ -103,15 +104,13 @@ void snapshot_list(struct snapshot *snapshot, size_t partition, struct snapshot_
 {
     const struct job *job = snapshot->job;
     struct monitors *monitors = &snapshot->stream.monitors;
-    if (job->timed) {
-        list_columns(snapshot, partition, walk, bodies);
-    } else if (!job->has_events) {
+    if (!job->has_events) {
         list_states(job, &(struct key_entry){.key = ""}, snapshot->stream.states, bodies);
         walk->done = true;
     }
-    for (size_t size = 0; job->has_events && !job->timed && size < LIST_BYTES &&
-                          !(walk->done = !key_next(&monitors->keys, &walk->entry));) {
-        if (!is_in(job, partition, &walk->entry))
+    for (size_t size = 0; size < LIST_BYTES && !walk->done;) {
+        walk->done = !key_next(&monitors->keys, &walk->entry);
+        if (walk->done || !is_in(job, partition, &walk->entry))
             continue;
         row_unpack(&monitors->layout, walk->entry.value, monitors->states);
         size = list_states(job, &walk->entry, monitors->states, bodies);

@@ -38,10 +38,12 @@ static inline size_t snapshot_keys(const struct snapshot *snapshot)
     return snapshot->stream.monitors.keys.count + snapshot->stream.timed.table.keys.count;
 }
 
-/* Appends the partition's next keys to the bodies of ORDER_RESTORE: one for each role or, for timed
- * monitors, only the first. */
+/* Appends the partition's next keys to the bodies of ORDER_RESTORE: one for each role. */
 void snapshot_list(struct snapshot *snapshot, size_t partition, struct snapshot_walk *walk,
                    struct text *bodies);
+/* For timed monitors: makes one body for all roles. */
+void snapshot_list_columns(struct snapshot *snapshot, size_t partition, struct snapshot_walk *walk,
+                           struct column_audit *columns, struct text *body);
 
 /* Scans a block of the window's input here, as a scan would, and moves `passed` on. */
 bool snapshot_scan(struct snapshot *snapshot, struct window *window, const struct block *block);

@@ -9,6 +9,9 @@
  *                     rows or else 0, and then for each row its key, its due_code and the short
  *                     form of all its columns. Obeying it twice does no harm.
  *
+ * Where the monitors are dealt, a role's columns count as one: their short form, with zeros after
+ * it up to a whole word.
+ *
  * An entry is a key, a number that is 1 if the column has been damaged, and the column. A key whose
  * column is all zeros has none. The bodies of ORDER_BATCH and ORDER_RESTORE come in pieces, each
  * after one of these numbers; all but the last are sent as ORDER_RESTORE. */

@@ -65,6 +65,19 @@ static const char *name_column(struct job *job, size_t worker)
                  : arena_printf(&job->names, "F%zu", worker - (copies + 1) * primaries + 1));
 }
 
+/* W1, W2, ...; W1_copy1, W2_copy1, ...; F1, F2, ... */
+static const char *name_dealt_role(struct job *job, size_t role)
+{
+    struct dealing dealing = job->terms.dealing;
+    size_t hands = dealing_hands(dealing, compact_of(job->matcher) != NULL);
+    size_t place = role - dealing.workers, copies = dealing.copies * hands;
+    const char *name = role < dealing.workers ? arena_printf(&job->names, "W%zu", role + 1)
+                       : place < copies       ? arena_printf(&job->names, "W%zu_copy%zu",
+                                                             place % hands + 1, place / hands + 1)
+                                        : arena_printf(&job->names, "F%zu", place - copies + 1);
+    return unlike_any_machine(job, name);
+}
+
 /* A primary without a DFSM is the rule set's. */
 static void deal_primaries(struct job *job)
 {
@@ -76,7 +89,9 @@ static void deal_primaries(struct job *job)
             machine = plain < plain_count && compact->plain_numbers[plain] == primary
                           ? plain++
                           : compact->first_word;
-        vec_push(&job->roles[fusm_worker(job->matcher, machine)].primaries, primary);
+        size_t role = (job->timed ? dealing_role_of_column : dealing_role_of_machine)(
+            job->terms.dealing, job->matcher, machine);
+        vec_push(&job->roles[role].primaries, primary);
     }
 }
 
@@ -86,19 +101,24 @@ void job_init(struct job *job, const fusm_matcher *matcher, struct job_terms ter
                         .terms = terms,
                         .has_events = fusm_events(matcher) > 0,
                         .timed = fusm_monitor_table(matcher) != NULL,
-                        .roles = NEW(struct role, fusm_workers(matcher)),
-                        .role_count = fusm_workers(matcher)};
+                        .faults = dealing_faults(terms.dealing, matcher),
+                        .role_count = dealing_roles(terms.dealing, matcher)};
+    job->roles = NEW(struct role, job->role_count);
+    for (uint32_t column = 0; job->timed && column < fusm_workers(matcher); column++)
+        vec_push(&job->roles[dealing_role_of_column(terms.dealing, matcher, column)].columns,
+                 column);
     for (uint32_t machine = 0; !job->timed && machine < fusm_machines(matcher); machine++) {
-        struct role *role = &job->roles[fusm_worker(matcher, machine)];
+        struct role *role = &job->roles[dealing_role_of_machine(terms.dealing, matcher, machine)];
         uint32_t states = fusm_state_count(matcher, machine);
         uint32_t width = states <= UINT8_MAX ? 1 : states <= UINT16_MAX ? 2 : 4;
         vec_push(&role->layout.cells, (struct cell){machine, 8 * width, 8 * role->layout.size});
         role->layout.size += width;
     }
-    if (!job->timed)
-        deal_primaries(job);
+    deal_primaries(job);
     for (size_t i = 0; i < job->role_count; i++)
-        job->roles[i].name = job->timed ? name_column(job, i) : name_role(job, &job->roles[i]);
+        job->roles[i].name = terms.dealing.workers > 0 ? name_dealt_role(job, i)
+                             : job->timed              ? name_column(job, i)
+                                                       : name_role(job, &job->roles[i]);
 }
 
 void job_free(struct job *job)
@@ -106,6 +126,7 @@ void job_free(struct job *job)
     for (size_t i = 0; i < job->role_count; i++) {
         vec_free(&job->roles[i].layout.cells);
         vec_free(&job->roles[i].primaries);
+        vec_free(&job->roles[i].columns);
     }
     free(job->roles);
     arena_free(&job->names);

@@ -2,6 +2,7 @@
 #ifndef FUSM_CLUSTER_PROTOCOL_JOB_H
 #define FUSM_CLUSTER_PROTOCOL_JOB_H
 
+#include "cluster/protocol/dealing.h"
 #include "monitor/row.h"
 #include "support/arena.h"
 
@@ -17,19 +18,22 @@ struct role {
     /* Its cells are whole bytes, and the value with all bits set is never a state. */
     struct row_layout layout;
     u32_vec primaries; /* those that it reports for, in rising order; none for a backup */
+    u32_vec columns;   /* of timed monitors, by the matcher's worker number */
 };
 
 struct job_terms {
     uint64_t run; /* drawn at random */
     uint64_t partitions, timeout_ms, max_keys;
+    struct dealing dealing;
 };
 
 struct job {
     const fusm_matcher *matcher; /* borrowed */
     struct job_terms terms;
-    bool has_events;    /* otherwise the input is bytes, and its states have the empty key */
-    bool timed;         /* the roles then have no cells; see column_orders.h */
-    struct role *roles; /* by the matcher's worker number */
+    bool has_events; /* otherwise the input is bytes, and its states have the empty key */
+    bool timed;      /* the roles then have no cells; see column_orders.h */
+    unsigned faults; /* the workers of a partition that may be lost at once */
+    struct role *roles;
     size_t role_count;
     struct arena names;
 };

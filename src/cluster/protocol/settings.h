@@ -2,6 +2,7 @@
 #ifndef FUSM_CLUSTER_PROTOCOL_SETTINGS_H
 #define FUSM_CLUSTER_PROTOCOL_SETTINGS_H
 
+#include "cluster/protocol/dealing.h"
 #include "scan/scan.h"
 
 enum {
@@ -15,8 +16,9 @@ enum {
 /* What was compiled. All of it is borrowed. */
 struct cluster_program {
     const fusm_matcher *matcher; /* with fusm_feed_one */
-    uint64_t fingerprint;        /* of all its machines, backups included */
-    const void *bundle;          /* what a worker on another host needs to compile the same */
+    uint64_t fingerprint;        /* of all its machines, backups included, and their dealing */
+    struct dealing dealing;
+    const void *bundle; /* what a worker on another host needs to compile the same */
     size_t bundle_size;
 };
 
@@ -32,6 +34,7 @@ struct cluster_options {
     struct service_options service;
     const char *journal_path; /* may be null */
     string_vec injections;    /* each KIND:ROLE@POSITION */
+    uint64_t workers;         /* for the primaries; 0 chooses */
     uint64_t timeout_ms, audit_ms, partitions, max_keys;
     struct nats_options nats; /* without a URL the workers are local */
     uint64_t replicas;        /* of the NATS streams; 0 chooses */
@@ -47,7 +50,7 @@ struct cluster_options {
     const void *context;
 };
 
-/* Fills in the matcher and fingerprint from the bundle. They last until the next call. */
+/* Fills in the matcher, dealing and fingerprint from the bundle. They last until the next call. */
 typedef bool cluster_compiler(void *context, struct cluster_program *program, struct diag *diag);
 
 #endif

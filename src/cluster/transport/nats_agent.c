@@ -287,6 +287,7 @@ static void agent_close(struct transport *transport)
 static bool take_office(struct nats_agent *agent, struct job *job)
 {
     struct registration *registration = &agent->registration;
+    registration->offer.terms.dealing = job->terms.dealing;
     job->terms = registration->offer.terms;
     agent->transport.patience_ms = job->terms.timeout_ms + EXTRA_PATIENCE_MS;
     agent->transport.takeovers = registration->offer.takeovers;

@@ -297,6 +297,7 @@ static void serve_run(struct service *service, cluster_compiler *compile, void *
     service->ending = NOT_ENDED;
     if (await_job(service, &bundle) && build_machines(service, &bundle, compile, context)) {
         link_set_lease(&service->link, service->offer.terms.timeout_ms);
+        service->offer.terms.dealing = service->program.dealing;
         job_init(&service->job, service->program.matcher, service->offer.terms);
         do
             work_under_new_id(service);

@@ -42,7 +42,7 @@ static void add_role(struct tally *tally, const struct peer *peer)
 
 static void judge_hosts(struct placement *placement, struct tally *tally, size_t partition)
 {
-    unsigned faults = fusm_faults(placement->job->matcher);
+    unsigned faults = placement->job->faults;
     uint32_t most = 0;
     for (uint32_t host = 0; host < tally->roles.count; host++)
         if (tally->roles.items[host] > tally->roles.items[most])
@@ -71,7 +71,7 @@ static struct peer *choose_spare(struct placement *placement, struct tally *tall
             fewest = roles;
         }
     }
-    bool crowds = fewest >= MAX(fusm_faults(placement->job->matcher), 1);
+    bool crowds = fewest >= MAX(placement->job->faults, 1);
     return best && crowds && now_ms - best->since_ms < PLACEMENT_WAIT_MS ? NULL : best;
 }
 
