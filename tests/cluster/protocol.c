@@ -116,7 +116,7 @@ static void a_worker_whose_answer_is_malformed_is_replaced(void **state)
 static void the_window_is_bounded(void **state)
 {
     (void)state;
-    expect_success("for i in $(seq 10); do tr -d 02 <large.log; done >huge.log");
+    expect_success("for i in $(seq 14); do tr -d 02 <large.log; done >huge.log");
     struct job_build build;
     simulation_compile(&build, "bytes.fusm", false);
     struct simulation run = {.first_hire = 1000};
