@@ -2,6 +2,7 @@
 #include "fusm_monitor.h"
 #include "fusm_ruleset.h"
 #include "index.h"
+#include "parity.h"
 
 static int ignore_match(void *user, size_t primary, uint64_t end)
 {
@@ -13,6 +14,11 @@ void fusm_reset(const fusm_matcher *m, fusm_state *states)
 {
     for (size_t i = 0; i < m->machine_count; i++)
         states[i] = 0;
+}
+
+static int is_parity_word(const fusm_matcher *m, size_t machine)
+{
+    return m->machines[machine].states == PARITY_PRIME;
 }
 
 /* States can pass the check although no one stream leads to them all: with f = 0, say, after calls
@@ -28,8 +34,11 @@ static fusm_status feed_apart(const fusm_matcher *m, fusm_state *states, uint64_
         if (m->feed_one(i, &state, offset, data, size, on_match, user) != FUSM_OK)
             return FUSM_STOPPED;
     }
-    for (size_t i = 0; i < m->machine_count; i++)
+    for (size_t i = 0; i < m->machine_count; i++) {
+        if (is_parity_word(m, i))
+            return fusm_index_encode(m, states) ? FUSM_OK : FUSM_FAULTY;
         m->feed_one(i, &states[i], offset, data, size, ignore_match, NULL);
+    }
     return FUSM_OK;
 }
 
@@ -75,7 +84,8 @@ fusm_status fusm_finish(const fusm_matcher *m, fusm_state *states, uint64_t offs
 
 static fusm_status check_one(const fusm_matcher *m, size_t machine, const fusm_state *state)
 {
-    if (!m || machine >= m->machine_count || !state || fusm_monitor_table(m))
+    if (!m || machine >= m->machine_count || !state || fusm_monitor_table(m) ||
+        is_parity_word(m, machine))
         return FUSM_INVALID;
     return *state < m->machines[machine].states ? FUSM_OK : FUSM_FAULTY;
 }

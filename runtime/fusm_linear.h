@@ -83,12 +83,18 @@ struct fusm_linear_calls {
 #define FUSM_LINEAR_CALLS_NAME "fusm_abi_2_linear"
 extern const struct fusm_linear_calls FUSM_LINEAR_CALLS;
 
+/* For a matcher that has no backups, no groups and no table, but f parity words after its
+ * primaries. Each is listed as a machine of PARITY_PRIME states. */
+#define FUSM_PARITY_CALLS fusm_abi_2_parity
+#define FUSM_PARITY_CALLS_NAME "fusm_abi_2_parity"
+extern const struct fusm_linear_calls FUSM_PARITY_CALLS;
+
 struct fusm_linear {
     const struct fusm_linear_calls *calls;
     const struct linear_table *table;
 };
 
-/* Null if the matcher has no code. */
+/* Null if the matcher has neither a code nor parity words. */
 static inline const struct fusm_linear *linear_of(const fusm_matcher *m)
 {
     return FUSM_EXTENSION(m, linear);
@@ -103,7 +109,7 @@ static inline const void *linear_at(const struct linear_table *table, uint32_t o
 static inline const uint32_t *linear_order(const fusm_matcher *m)
 {
     const struct fusm_linear *linear = linear_of(m);
-    return linear ? linear_at(linear->table, linear->table->order) : NULL;
+    return linear && linear->table ? linear_at(linear->table, linear->table->order) : NULL;
 }
 
 static inline size_t primary_at(const uint32_t *order, size_t place)

@@ -91,6 +91,9 @@ static bool fuse(struct compilation *c, struct diag *diag)
     if (c->bare_lines && c->source.options.lines && c->spec.events.count == 0 &&
         flags->faults == OPTION_UNSET && flags->copies == OPTION_UNSET)
         flags->faults = flags->copies = 0;
+    if (flags->parity && c->separate_workers && !schema_is_timed(c->spec.schema))
+        return diag_error(diag,
+                          "run cannot take --parity, since parity words do not step on their own");
     struct machine_list primaries = list_machines(spec_plain(&c->spec), &c->spec.arena);
     struct machine_list given = list_machines(&flags->given, &c->spec.arena);
     struct fusion_options options = fusion_flags_options(flags, &c->spec);

@@ -10,7 +10,7 @@ struct fusion_flags {
     uint64_t faults, copies; /* OPTION_UNSET leaves the spec's value */
     /* As in fusion_options, where 0 is the default. The effort is in millions of steps. */
     uint64_t delta_states, delta_events, decompose, group_states, effort;
-    bool incremental;
+    bool incremental, parity;
     string_vec backup_paths;
     /* Not options. */
     const struct spec_file *files; /* as in spec_source */

@@ -123,6 +123,13 @@ static json_t *cost_json(const struct plan_cost *cost)
                      number(cost->table_bytes));
 }
 
+static json_t *parity_json(const struct fusion *fusion)
+{
+    return json_pack("{sb so so}", "in_use", fusion->parity_words > 0, "words",
+                     number(fusion->faults), "state_bits",
+                     number((uint64_t)fusion->faults * PLAN_PARITY_BITS));
+}
+
 static json_t *space_json(const struct plan_cost *cost)
 {
     return cost->space ? number(cost->space) : json_null();
@@ -166,6 +173,8 @@ void plan_write_json(const struct plan_report *report, struct text *out)
     json_object_set_new(root, "index_bytes", number(report->index_bytes));
     if (report->given_count > 0)
         json_object_set_new(root, "given_corrects", number(report->fusion->given_corrects));
+    if (report->unreduced_groups > 0 || report->fusion->parity_words > 0)
+        json_object_set_new(root, "parity", parity_json(report->fusion));
     add_lists(root, report);
     if (report->whole->ruleset)
         json_object_set_new(root, "rule_set", ruleset_json(report));

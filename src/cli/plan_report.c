@@ -6,6 +6,8 @@
 #include "support/bits.h"
 #include "support/map.h"
 
+#include <parity.h>
+
 /* Bytes that are no event of a spec with events are never fed. */
 static unsigned count_events(const struct spec *spec, const struct dfsm *machine)
 {
@@ -83,6 +85,8 @@ static void add_up_costs(struct plan_report *report)
         report->fused.workers = MAX(report->fused.workers, backup->worker + 1 - primaries);
         report->given_count += backup->facts.kind == BACKUP_GIVEN;
     }
+    for (unsigned word = 0; word < report->fusion->parity_words; word++, report->fused.workers++)
+        add_cost(&report->fused, &(struct plan_machine){.states = PARITY_PRIME});
     for (unsigned copy = 0; copy < report->fusion->faults; copy++)
         for (size_t i = 0; i < primaries; i++)
             add_cost(&report->replicated, &report->primaries[i]);
@@ -94,6 +98,14 @@ static struct plan_code measure_code(struct plan_report *report, const struct li
     return (struct plan_code){
         linear_code_name(code, &report->arena), linear_code_bits(code),
         linear_code_least_bits(code, report->fusion->faults, report->fusion->copies)};
+}
+
+static bool is_unreduced(const struct plan_report *report, const struct fusion_group *group)
+{
+    bool unreduced = group->backup_count > 0;
+    for (uint32_t j = 0; j < group->backup_count; j++)
+        unreduced &= plan_is_product(report, report->backups[group->first_backup + j].backup);
+    return unreduced;
 }
 
 struct plan_report plan_report_new(const struct compilation *compilation)
@@ -109,7 +121,10 @@ struct plan_report plan_report_new(const struct compilation *compilation)
         const struct fusion_group *group = &fusion->groups.items[g];
         report.distance = g == 0 ? group->distance : MIN(report.distance, group->distance);
         report.product_states = MAX(report.product_states, group->product_states);
+        report.unreduced_groups += is_unreduced(&report, group);
     }
+    if (fusion->parity_words > 0)
+        report.distance = fusion->faults + 1;
     if (report.whole->lexer)
         report.lexer = backend_describe_lexer(compilation->plan);
     if (report.whole->ruleset || report.whole->lexer)

@@ -7,6 +7,10 @@
 /* The largest state space that is given exactly: JSON readers hold no more. */
 #define PLAN_EXACT_SPACE (UINT64_C(1) << 53)
 
+enum {
+    PLAN_PARITY_BITS = 32
+};
+
 struct plan_machine {
     const char *name;
     uint32_t states;
@@ -42,6 +46,8 @@ struct plan_report {
     uint32_t product_states; /* the largest product that was built; 0 if there was none */
     struct plan_cost fused, replicated;
     struct plan_code code;
+    /* The groups that have backups, but none smaller than their product. */
+    size_t unreduced_groups;
     size_t index_bytes;
     size_t given_count;
     const struct backend_pass *passes;

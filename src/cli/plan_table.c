@@ -248,6 +248,26 @@ static void put_code(const struct plan_code *code, struct text *out)
                     code->bits, code->least_bits);
 }
 
+static void put_parity(struct plan_report *report, struct text *out)
+{
+    const struct fusion *fusion = report->fusion;
+    const char *words = counted(&report->arena, fusion->faults, "parity word", "parity words");
+    if (fusion->parity_words > 0)
+        text_printf(out, "The primaries have %s in place of backups.\n", words);
+    if (report->unreduced_groups == 0)
+        return;
+    if (fusion->groups.count > 1)
+        text_printf(out, "In %zu of the %zu groups, no", report->unreduced_groups,
+                    fusion->groups.count);
+    else
+        text_puts(out, "No");
+    text_printf(out,
+                " backup is smaller than the product.\n"
+                "In place of all backups, --parity keeps %s: %u bits, no tables and no index.\n"
+                "Parity words cannot step on their own, so 'fusm run' cannot use them.\n",
+                words, fusion->faults * PLAN_PARITY_BITS);
+}
+
 static void put_promise(struct plan_report *report, struct text *out)
 {
     struct arena *arena = &report->arena;
@@ -265,7 +285,7 @@ static void put_promise(struct plan_report *report, struct text *out)
     else if (report->whole->ruleset)
         text_printf(out, "Parity words protect the rule set%s.\n",
                     report->fusion->backups.count > 0 ? ", and backups the other primaries" : "");
-    else if (report->fusion->backups.count == 0)
+    else if (report->fusion->backups.count + report->fusion->parity_words == 0)
         text_puts(out, "The primaries need no backup.\n");
     text_printf(out, "Minimum distance %u: corrects %s", report->distance,
                 counted(arena, faults, "crash", "crashes"));
@@ -286,5 +306,6 @@ void plan_write_table(struct plan_report *report, struct text *out)
         put_ruleset(report, out);
     put_passes(report, out);
     put_code(&report->code, out);
+    put_parity(report, out);
     put_promise(report, out);
 }

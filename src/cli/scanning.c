@@ -171,7 +171,8 @@ static void deal_with_code(const struct spec *spec, const struct fusion *fusion,
 
 uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion)
 {
-    if (spec->events.count == 0)
+    /* A parity word's next value depends on all states. */
+    if (spec->events.count == 0 || fusion->parity_words > 0)
         return NULL;
     size_t primaries = spec->primaries.count;
     uint32_t *segments = NEW(uint32_t, primaries + fusion->backups.count);

@@ -19,7 +19,8 @@ bool scanning_check_events(const struct spec *spec, struct diag *diag);
 /* Whether some regex that reads the text tells UTF-8 characters beyond ASCII from other bytes. */
 bool scanning_wants_utf8(const struct spec *spec);
 
-/* The `segments` of a `struct guard`, which the caller frees. Null without events. */
+/* The `segments` of a `struct guard`, which the caller frees. Null without events, or with
+ * parity words. */
 uint32_t *scanning_segments(const struct spec *spec, const struct fusion *fusion);
 
 int scanning_exit_status(enum scan_result result);

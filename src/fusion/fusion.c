@@ -58,6 +58,8 @@ static bool check_options(const struct fusion_options *options, struct diag *dia
     if (options->given_count > 0 && options->ruleset_words > 0)
         return diag_error(
             diag, "--backup needs a machine for each pattern, so it does not go with --compact");
+    if (options->parity && (options->copies > 0 || options->given_count > 0))
+        return diag_error(diag, "--parity cannot be combined with copies or --backup");
     if (options->incremental && (options->copies > 0 || options->given_count > 0))
         return diag_error(diag, "--incremental cannot be combined with copies or --backup");
     return true;
@@ -83,6 +85,8 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
     if (options->given_count > 0) {
         if (!fuse_with_given(fusion, &task, diag))
             return false;
+    } else if (options->parity && !options->by_parity) {
+        fusion->parity_words = count > 0 ? options->faults : 0;
     } else if (options->faults > 0 && !options->by_parity) {
         method_run(fusion, &task);
     }
@@ -94,15 +98,20 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
     return true;
 }
 
+size_t fusion_plain_machines(const struct fusion *fusion)
+{
+    return fusion->primary_count + fusion->backups.count + fusion->parity_words;
+}
+
 size_t fusion_machines(const struct fusion *fusion)
 {
     size_t words = fusion->ruleset_words, guards = fusion->copy_ruleset ? words : words > 0;
-    return fusion->primary_count + fusion->backups.count + words + guards * fusion->faults;
+    return fusion_plain_machines(fusion) + words + guards * fusion->faults;
 }
 
 size_t fusion_plain_workers(const struct fusion *fusion)
 {
-    size_t count = fusion->primary_count;
+    size_t count = fusion->primary_count + fusion->parity_words;
     vec_each (backup, &fusion->backups)
         count = MAX(count, (size_t)backup->worker + 1);
     return count;

@@ -30,6 +30,7 @@ struct fusion_options {
     enum fusion_method method;
     bool incremental; /* use incFusion even where it does not pay */
     bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
+    bool parity;    /* f parity words after the primaries, in place of backups */
     unsigned decompose;       /* split each fused backup into parts with this many fewer events */
     uint32_t group_states;    /* the most states in a group's product */
     uint32_t group_primaries; /* the most in a group; there are then no chains and no codes */
@@ -105,6 +106,7 @@ struct fusion {
     VEC(struct backup) backups;      /* copy 1 of each primary, copy 2, ..., then group by group */
     VEC(struct fusion_group) groups; /* they cover the primaries; none if there is nothing to do */
     bool by_parity;                  /* there are then no backups and no groups */
+    unsigned parity_words;           /* likewise; they follow the primaries in states[] */
     size_t primary_count;
     /* The primaries' numbers, rising, except that those with a code come last. */
     uint32_t *order;
@@ -123,7 +125,8 @@ bool fusion_build(struct fusion *fusion, const struct dfsm *const *primaries,
 /* The length of states[], and the number of its workers. */
 size_t fusion_machines(const struct fusion *fusion);
 size_t fusion_workers(const struct fusion *fusion);
-/* The workers without the rule set's. */
+/* The same without the rule set's. */
+size_t fusion_plain_machines(const struct fusion *fusion);
 size_t fusion_plain_workers(const struct fusion *fusion);
 /* A fusion without backups. The caller fills `largest_states`. */
 void fusion_unprotected(struct fusion *fusion, size_t count);

@@ -31,7 +31,7 @@ void fusion_check(const struct fusion *fusion)
     }
     assert(backups == fusion->backups.count);
     assert(primaries == fusion->primary_count ||
-           (primaries == 0 && (fusion->faults == 0 || fusion->by_parity)));
+           (primaries == 0 && (fusion->faults == fusion->parity_words || fusion->by_parity)));
     vec_each (backup, &fusion->backups)
         dfsm_check(backup->machine);
 }

@@ -120,6 +120,37 @@ static void counters_with_a_code_are_fed_and_repaired(void **state)
     try_faults(in_step, (struct fusion_options){3, .method = METHOD_CODE});
 }
 
+/* The last feed is of states that no one stream leads to, so each primary is scanned apart. */
+static void parity_words_follow_the_primaries(void **state)
+{
+    (void)state;
+    struct subject subject = subject_of(words);
+    subject_fuse(&subject, &(struct fusion_options){.faults = 2, .parity = true});
+    subject_jit(&subject, NULL);
+    const fusm_matcher *m = subject.matcher;
+    struct text text = {.bytes = (char[300]){"xxcab"}, .size = 300};
+    struct trial trial = {m, &text, fusm_machines(m), 0, {0}};
+    assert_int_equal(trial.machines, 5);
+    assert_int_equal(fusm_workers(m), 5);
+    assert_int_equal(fusm_feed(m, trial.truth, 0, text.bytes, 5, NULL, NULL), FUSM_OK);
+    assert_int_equal(fusm_feed_one(m, 3, &trial.truth[3], 0, "a", 1, NULL, NULL), FUSM_INVALID);
+
+    fusm_state states[MAX_MACHINES] = {0};
+    char saved[64];
+    assert_int_equal(fusm_save(m, trial.truth, 5, saved, sizeof saved), FUSM_OK);
+    assert_int_equal(fusm_load(m, states, NULL, saved, sizeof saved), FUSM_OK);
+    assert_memory_equal(states, trial.truth, sizeof states);
+    states[0] = states[4] = FUSM_LOST;
+    judge(&trial, states, 2, 0);
+
+    states[0] = states[2] = 1, states[1] = 0, states[3] = FUSM_LOST;
+    assert_int_equal(fusm_recover(m, states), FUSM_OK);
+    assert_int_equal(fusm_feed(m, states, 0, "b", 1, NULL, NULL), FUSM_OK);
+    assert_int_equal(states[0], trial.truth[0]);
+    assert_int_equal(fusm_check(m, states), FUSM_OK);
+    subject_free(&subject);
+}
+
 /* It counts zeros modulo 4, which the primaries know only modulo 2. */
 static void a_backup_outside_the_lattice_is_fed_too(void **state)
 {
@@ -230,6 +261,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_fault_is_noticed_and_repaired),
         cmocka_unit_test(counters_with_a_code_are_fed_and_repaired),
+        cmocka_unit_test(parity_words_follow_the_primaries),
         cmocka_unit_test(a_backup_outside_the_lattice_is_fed_too),
         cmocka_unit_test(a_stop_changes_nothing),
         cmocka_unit_test(without_protection_any_states_go_together),

@@ -1,5 +1,5 @@
 /* `fusm plan`, as users run it. */
-#include "common/testing.h"
+#include "common/command.h"
 #include "support/alloc.h"
 
 #include <jansson.h>
@@ -135,6 +135,19 @@ static void a_product_is_called_a_product(void **state)
     assert_json("-e abc", "{'backups': [{'same_as': 'p1'}, {'same_as': 'p1'}]}");
 }
 
+static void parity_words_are_offered_where_nothing_is_reduced(void **state)
+{
+    (void)state;
+    assert_says("-e abc --faults 3", 0, "--parity keeps 3 parity words: 96 bits, no tables");
+    assert_json("-e abc", "{'parity': {'in_use': false, 'words': 2, 'state_bits': 64}}");
+    assert_json("-e abc -e bcd --parity",
+                "{'parity': {'in_use': true}, 'min_distance': 3, 'backups': [], 'groups': [],"
+                " 'fusion': {'machines': 2, 'workers': 2, 'state_bits': 64, 'table_bytes': 0}}");
+    assert_says("-e abc --parity --copies 1", 2, "cannot be combined with copies");
+    expect_rows("fusm plan parity.fusm | grep -c -e --parity", 1, "0\n");
+    expect_message("fusm run -e abc --parity", 2, "", "do not step on their own");
+}
+
 static void a_spent_budget_is_not_called_a_proof(void **state)
 {
     (void)state;
@@ -252,8 +265,9 @@ static void every_plan_can_be_scanned(void **state)
 {
     (void)state;
     static const char *const options[] = {
-        "--copies 1",       "--incremental",        "--decompose 1",        "--group-states 4",
-        "--delta-events 1", "--backup inside.fusm", "--backup outside.fusm"};
+        "--copies 1",        "--incremental",        "--decompose 1",         "--group-states 4",
+        "--delta-events 1",  "--backup inside.fusm", "--backup outside.fusm", "--parity",
+        "--parity --compact"};
     for (size_t i = 0; i < COUNT_OF(options); i++) {
         struct run_result run =
             run_shell("printf 0112021 | fusm scan parity.fusm --chunk 1 %s", options[i]);
@@ -282,6 +296,7 @@ int main(void)
         cmocka_unit_test(parity_as_json),
         cmocka_unit_test(parity_as_a_table),
         cmocka_unit_test(a_product_is_called_a_product),
+        cmocka_unit_test(parity_words_are_offered_where_nothing_is_reduced),
         cmocka_unit_test(a_spent_budget_is_not_called_a_proof),
         cmocka_unit_test(counters_are_fused_step_by_step),
         cmocka_unit_test(counters_get_a_code),

@@ -1,6 +1,8 @@
 /* Builds systems for the tests of the fusion pass and the runtime. */
 #include "system.h"
 
+#include <parity.h>
+
 static void forget_fusion(struct system *system)
 {
     fusion_free(&system->fusion);
@@ -14,7 +16,7 @@ static void make_matcher(struct system *system, const char *const *names)
     struct fusion *fusion = &system->fusion;
     uint32_t primaries = (uint32_t)system->primaries.count, workers = primaries;
     struct fusm_machine *records =
-        ARENA_NEW(&fusion->arena, struct fusm_machine, primaries + fusion->backups.count);
+        ARENA_NEW(&fusion->arena, struct fusm_machine, fusion_machines(fusion));
     for (uint32_t i = 0; i < primaries; i++)
         records[i] = (struct fusm_machine){
             .name = names[i], .states = system->primaries.items[i].states, .worker = i};
@@ -24,6 +26,10 @@ static void make_matcher(struct system *system, const char *const *names)
         vec_push(&system->machines, backup->machine);
         workers = MAX(workers, backup->worker + 1);
     }
+    size_t count = system->machines.count;
+    while (count < fusion_machines(fusion))
+        records[count++] =
+            (struct fusm_machine){.name = "", .states = PARITY_PRIME, .worker = workers++};
     fusion_write_index(fusion, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, &system->index);
     system->matcher = (fusm_matcher){
         .abi = &FUSM_ABI,
@@ -31,7 +37,7 @@ static void make_matcher(struct system *system, const char *const *names)
         /* A copy of just the right size, so that the sanitizers see any read beyond it. */
         .index = system->index.bytes = alloc_resize(system->index.bytes, system->index.size, 1),
         .primary_count = primaries,
-        .machine_count = (uint32_t)system->machines.count,
+        .machine_count = (uint32_t)count,
         .worker_count = workers,
         .faults = fusion->faults};
 }
@@ -40,8 +46,11 @@ static void add_code(struct system *system)
 {
     struct text *code = &system->code;
     fusion_write_code(&system->fusion, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, code);
-    code->bytes = alloc_resize(code->bytes, code->size, 1);
-    system->linear = (struct fusm_linear){&FUSM_LINEAR_CALLS, (const void *)code->bytes};
+    system->linear = (struct fusm_linear){&FUSM_PARITY_CALLS, NULL};
+    if (code->size > 0) {
+        code->bytes = alloc_resize(code->bytes, code->size, 1);
+        system->linear = (struct fusm_linear){&FUSM_LINEAR_CALLS, (const void *)code->bytes};
+    }
     system->extended = (struct fusm_extended_matcher){system->matcher, .linear = &system->linear};
     system->matcher.abi = &FUSM_EXTENDED_ABI;
 }
@@ -71,7 +80,7 @@ bool system_try(struct system *system, struct fusion_options options)
     assert_int_equal(diag.errors, !built);
     if (built)
         make_matcher(system, names);
-    if (built && fusion_coded_group(&system->fusion))
+    if (built && (fusion_coded_group(&system->fusion) || system->fusion.parity_words > 0))
         add_code(system);
     return built;
 }
@@ -96,6 +105,9 @@ void system_step(const struct system *system, fusm_state *states, uint8_t byte)
 {
     for (size_t i = 0; i < system->machines.count; i++)
         states[i] = dfsm_step(system->machines.items[i], states[i], byte);
+    size_t count = system->machines.count;
+    if (system->fusion.parity_words > 0)
+        fusm_parity_encode(states, count, states + count, system->fusion.parity_words);
 }
 
 void system_walk(const struct system *system, fusm_state *states, struct random *random,

@@ -56,6 +56,12 @@ static void every_pattern_with_given_backups(void **state)
     try_random_systems(10, (struct fusion_options){.copies = 1}, 2);
 }
 
+static void every_pattern_with_parity_words(void **state)
+{
+    (void)state;
+    try_random_systems(18, (struct fusion_options){.parity = true}, 0);
+}
+
 /* Backups of a few states each leave all the work to the sampled tables. */
 static void every_pattern_on_a_reed_solomon_code(void **state)
 {
@@ -230,6 +236,7 @@ int main(void)
         cmocka_unit_test(every_pattern_on_chains),
         cmocka_unit_test(every_pattern_on_decomposed_backups),
         cmocka_unit_test(every_pattern_with_given_backups),
+        cmocka_unit_test(every_pattern_with_parity_words),
         cmocka_unit_test(every_pattern_on_a_reed_solomon_code),
         cmocka_unit_test(every_pattern_on_many_counters),
         cmocka_unit_test(every_pattern_on_wide_rows),

@@ -6,9 +6,9 @@
 
 struct trial trial_new(const struct system *system, struct random *random)
 {
-    assert_true(system->machines.count <= MOST_MACHINES);
+    assert_true(system->matcher.machine_count <= MOST_MACHINES);
     struct trial trial = {system, &system->matcher, random,
-                          .bytes = system->machines.count * sizeof(fusm_state)};
+                          .bytes = system->matcher.machine_count * sizeof(fusm_state)};
     trial.lies = system->matcher.faults > 2 ? MOST_LIES_AMONG_MANY : MOST_LIES;
     for (size_t b = 0; b < system->fusion.backups.count; b++)
         trial.loose |= system->fusion.backups.items[b].facts.outside;
@@ -33,7 +33,8 @@ static bool is_as_good_as_true(const struct trial *trial, const fusm_state *stat
     size_t primaries = trial->m->primary_count;
     for (size_t i = 0; i < trial->m->machine_count; i++)
         if (states[i] != trial->truth[i] &&
-            (i < primaries || !trial->system->fusion.backups.items[i - primaries].facts.outside))
+            (i < primaries || !trial->loose ||
+             !trial->system->fusion.backups.items[i - primaries].facts.outside))
             return false;
     return true;
 }
@@ -108,7 +109,9 @@ void trial_lose(struct trial *trial, size_t worker)
         uint32_t count = fusm_state_count(trial->m, i), truth = trial->truth[i];
         const fusm_state marks[] = {FUSM_LOST, count, truth + (count + 255) / 256 * 256,
                                     truth + (1U << 24), truth + (1U << 31)};
-        trial->states[i] = marks[random_below(trial->random, COUNT_OF(marks))];
+        /* A parity word has hardly any values that are out of range. */
+        trial->states[i] =
+            marks[random_below(trial->random, count > INT32_MAX ? 2 : COUNT_OF(marks))];
     }
 }
 
@@ -121,8 +124,8 @@ bool trial_tell(struct trial *trial, size_t worker, uint32_t lie)
         uint32_t count = fusm_state_count(trial->m, i), shift = lie < count ? lie : 0;
         if (shift > 0 && count > trial->lies + 1)
             shift = 1 + random_below(trial->random, count - 1);
-        uint32_t moved = trial->truth[i] + shift;
-        trial->states[i] = moved < count ? moved : moved - count;
+        uint64_t moved = (uint64_t)trial->truth[i] + shift;
+        trial->states[i] = (fusm_state)(moved < count ? moved : moved - count);
         told |= shift > 0;
     }
     return told;

@@ -25,6 +25,8 @@ static bool define_abi(LLVMOrcLLJITRef orc, struct diag *diag)
          {(uintptr_t)&FUSM_MONITOR_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_LINEAR_CALLS_NAME),
          {(uintptr_t)&FUSM_LINEAR_CALLS, exported}},
+        {LLVMOrcLLJITMangleAndIntern(orc, FUSM_PARITY_CALLS_NAME),
+         {(uintptr_t)&FUSM_PARITY_CALLS, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_EXTENDED_ABI_NAME),
          {(uintptr_t)&FUSM_EXTENDED_ABI, exported}},
         {LLVMOrcLLJITMangleAndIntern(orc, FUSM_LEXER_CALLS_NAME),

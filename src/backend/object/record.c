@@ -14,6 +14,7 @@
 
 #include <fusm_linear.h>
 #include <fusm_monitor.h>
+#include <parity.h>
 #include <string.h>
 
 enum {
@@ -59,8 +60,7 @@ static ir_value machine_record(struct ir *ir, const char *name, ir_value final, 
 static ir_value machine_table(struct ir *ir, const struct spec *spec, const struct fusion *fusion)
 {
     size_t count = 0;
-    ir_value *records =
-        ARENA_NEW(&ir->arena, ir_value, spec->primaries.count + fusion->backups.count);
+    ir_value *records = ARENA_NEW(&ir->arena, ir_value, fusion_plain_machines(fusion));
     vec_each (primary, &spec->primaries) {
         records[count] = machine_record(ir, primary->name, final_bitmap(ir, &primary->machine),
                                         primary->machine.states, count);
@@ -69,6 +69,8 @@ static ir_value machine_table(struct ir *ir, const struct spec *spec, const stru
     vec_each (backup, &fusion->backups)
         records[count++] =
             machine_record(ir, backup->name, ir_null(ir), backup->machine->states, backup->worker);
+    for (; count < fusion_plain_machines(fusion); count++)
+        records[count] = machine_record(ir, "", ir_null(ir), PARITY_PRIME, count);
     return ir_global(ir, "machines", ir_array(records, count));
 }
 
@@ -104,17 +106,25 @@ static ir_value monitor_table(struct ir *ir, const struct matcher_plan *plan)
     return ir_global(ir, "monitors", ir_record_finish(ir, &record, sizeof(struct fusm_monitors)));
 }
 
+static ir_value linear_table(struct ir *ir, const struct fusion *fusion)
+{
+    struct text bytes = {0};
+    fusion_write_code(fusion, ir->big_endian, &bytes);
+    ir_value table = ir_bytes(ir, "linear_table", bytes.bytes, bytes.size, INDEX_ALIGNMENT);
+    text_free(&bytes);
+    return table;
+}
+
 static ir_value linear_code(struct ir *ir, const struct matcher_plan *plan)
 {
-    if (is_compact(plan) || !fusion_coded_group(plan->fusion))
+    bool coded = fusion_coded_group(plan->fusion);
+    if (is_compact(plan) || (!coded && plan->fusion->parity_words == 0))
         return ir_null(ir);
-    struct text bytes = {0};
-    fusion_write_code(plan->fusion, ir->big_endian, &bytes);
     struct ir_record record = {0};
-    IR_MEMBER(ir, &record, struct fusm_linear, calls, abi_symbol(ir, FUSM_LINEAR_CALLS_NAME));
+    IR_MEMBER(ir, &record, struct fusm_linear, calls,
+              abi_symbol(ir, coded ? FUSM_LINEAR_CALLS_NAME : FUSM_PARITY_CALLS_NAME));
     IR_MEMBER(ir, &record, struct fusm_linear, table,
-              ir_bytes(ir, "linear_table", bytes.bytes, bytes.size, INDEX_ALIGNMENT));
-    text_free(&bytes);
+              coded ? linear_table(ir, plan->fusion) : ir_null(ir));
     return ir_global(ir, "linear", ir_record_finish(ir, &record, sizeof(struct fusm_linear)));
 }
 

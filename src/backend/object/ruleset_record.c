@@ -106,8 +106,7 @@ ir_value compact_record(struct ir *ir, const struct spec *spec, const struct fus
     IR_MEMBER(ir, &record, struct fusm_compact, ruleset, parts.ruleset);
     IR_MEMBER(ir, &record, struct fusm_compact, lexer, parts.lexer);
     add_names(ir, &record, spec);
-    IR_WORD(ir, &record, struct fusm_compact, first_word,
-            fusion->primary_count + fusion->backups.count);
+    IR_WORD(ir, &record, struct fusm_compact, first_word, fusion_plain_machines(fusion));
     IR_WORD(ir, &record, struct fusm_compact, words, fusion->ruleset_words);
     IR_WORD(ir, &record, struct fusm_compact, copied, fusion->copy_ruleset);
     return ir_global(ir, "compact", ir_record_finish(ir, &record, sizeof(struct fusm_compact)));

@@ -23,7 +23,7 @@ static bool deal_backups(const draft_vec *drafts, size_t primaries, const struct
     struct ownership ownership = {.pass_of_primary = NEW(uint32_t, primaries)};
     for (ownership.draft = 1; ownership.draft < drafts->count; ownership.draft++)
         product_each_member(drafts->items[ownership.draft].product, claim_member, &ownership);
-    bool together = true;
+    bool together = fusion->parity_words == 0;
     vec_each (group, &fusion->groups)
         for (uint32_t i = 1; i < group->count; i++)
             together &= ownership.pass_of_primary[fusion->order[group->first + i]] ==
