@@ -1,22 +1,14 @@
-/* Many tokens at once, with no branch on what a byte or a token is. A block takes three steps:
- *
- * 1. Eight lanes walk its parts through the chained table, seven of them from a guessed state, and
- *    leave a trace of the state after each byte.
- * 2. The true run goes on from the end of each part until it meets the next part's trace.
- * 3. Vector compares find the states that begin a token. The state before each holds the kind of
- *    the token that ends there; a skipped one is written too, and then written over.
- *
- * Lanes that never meet cost one plain walk on top. */
-#include "backend/lexer/token_code.h"
-
+/* Many tokens at once, with no branch on what a byte or a token is. Lanes trace a block, and vector
+ * compares list the states that begin a token. The state before each holds the kind of the token
+ * that ends there; a skipped one is written too, and then written over. */
+#include "backend/lexer/token_trace.h"
 #include "backend/llvm/ir_vector.h"
 
 #include <assert.h>
 
 enum {
-    LANES = 8,
-    UNROLL = 4,
     GROUP = 64,       /* states in one mask */
+    PIECE = 1088,     /* states whose tokens are listed at once */
     PLAIN_BLOCK = 64, /* where lanes do not pay */
     LONG_TOKEN = 256, /* is guessed to go on */
     /* What the estimate of a token's length starts from. */
@@ -27,74 +19,6 @@ enum {
 /* Longest first. None is a power of two, so that the lanes do not share cache sets. */
 static const unsigned lane_bytes[] = {1032, 264, 72};
 
-static ir_value load_cell(const struct token_rows *rows, ir_value trace, ir_value index)
-{
-    return ir_cast(rows->ir, ir_load(rows->ir, "traced", rows->cell, trace, index), rows->ir->size);
-}
-
-static void store_cell(const struct token_rows *rows, ir_value trace, ir_value index, ir_value cell)
-{
-    ir_store(rows->ir, trace, index, ir_cast(rows->ir, cell, rows->cell));
-}
-
-static ir_value step_at(const struct token_rows *rows, ir_value variable, ir_value text,
-                        ir_value index)
-{
-    struct ir *ir = rows->ir;
-    ir_value cell =
-        token_rows_step(rows, ir_get(ir, variable), ir_load(ir, "byte", ir->i8, text, index));
-    ir_set(ir, variable, cell);
-    return cell;
-}
-
-/* ---- The trace ---- */
-
-static void run_lanes(const struct token_rows *rows, ir_value text, ir_value trace, ir_value *cells,
-                      unsigned length)
-{
-    struct ir *ir = rows->ir;
-    ir_for (ir, at, ir_size(ir, 0), ir_size(ir, length), UNROLL) {
-        ir_value from = ir_at(ir, ir->i8, text, at), to = ir_at(ir, rows->cell, trace, at);
-        for (unsigned i = 0; i < UNROLL; i++)
-            for (unsigned lane = 0; lane < LANES; lane++) {
-                ir_value index = ir_size(ir, lane * length + i);
-                store_cell(rows, to, index, step_at(rows, cells[lane], from, index));
-            }
-    }
-}
-
-static void repair_lanes(const struct token_rows *rows, ir_value text, ir_value trace,
-                         unsigned length)
-{
-    struct ir *ir = rows->ir;
-    ir_for (ir, part, ir_size(ir, length), ir_size(ir, (uint64_t)LANES * length), length) {
-        ir_value truth = ir_variable(ir, "truth", load_cell(rows, trace, ir_subk(ir, part, 1)));
-        ir_for (ir, at, part, ir_addk(ir, part, length), 1) {
-            ir_value cell = step_at(rows, truth, text, at);
-            ir_break_if(ir, ir_eq(ir, cell, load_cell(rows, trace, at)));
-            store_cell(rows, trace, at, cell);
-        }
-    }
-}
-
-/* A function of its own leaves the lanes all the registers. It returns the block's size. */
-static ir_value block_code(const struct token_rows *rows, unsigned length)
-{
-    struct ir *ir = rows->ir;
-    const struct ir_parameter parameters[] = {
-        {ir->ptr, "text"}, {ir->ptr, "trace"}, {ir->size, "first"}, {ir->size, "guess"}};
-    ir_value function =
-        ir_function(ir, arena_printf(&ir->arena, "trace%u.%s", length, ir->isa->name), ir->size,
-                    parameters, COUNT_OF(parameters));
-    ir_value cells[LANES];
-    for (unsigned lane = 0; lane < LANES; lane++)
-        cells[lane] = ir_variable(ir, "lane", ir_argument(ir, lane == 0 ? 2 : 3));
-    run_lanes(rows, ir_argument(ir, 0), ir_argument(ir, 1), cells, length);
-    repair_lanes(rows, ir_argument(ir, 0), ir_argument(ir, 1), length);
-    ir_return(ir, ir_size(ir, (uint64_t)LANES * length));
-    return function;
-}
-
 struct chainer {
     struct ir *ir;
     struct token_rows rows;
@@ -103,12 +27,15 @@ struct chainer {
     ir_value from, entry; /* where the call began */
     ir_value full;        /* the end of the array */
     ir_value trace;       /* with the state before the block at index -1 */
+    ir_value ends;        /* within the block, of the tokens of one piece */
     /* Variables. */
     ir_value at, cell; /* of the next block */
     ir_value start;    /* of the token under way, in the stream */
     ir_value ended;    /* the cell that ended the token before it */
     ir_value out;
 };
+
+/* ---- The trace ---- */
 
 static ir_value tokens_given(const struct chainer *c)
 {
@@ -124,7 +51,7 @@ static ir_value appetite(const struct chainer *c)
     struct ir *ir = c->ir;
     ir_value done = ir_sub(ir, ir_get(ir, c->at), c->from), given = tokens_given(c);
     ir_value density = ir_div(ir, ir_addk(ir, done, PRIOR_BYTES), ir_addk(ir, given, PRIOR_TOKENS));
-    ir_value most = ir_size(ir, (uint64_t)LANES * lane_bytes[0]);
+    ir_value most = ir_size(ir, (uint64_t)TRACE_LANES * lane_bytes[0]);
     ir_value filling = ir_mul(ir, ir_min(ir, ir_addk(ir, density, 1), most),
                               ir_min(ir, ir_sub(ir, c->room, given), most));
     return ir_min(
@@ -139,7 +66,7 @@ static ir_value trace_plainly(const struct chainer *c, ir_value text)
     ir_value size = ir_min(ir, ir_sub(ir, c->size, ir_get(ir, c->at)), ir_size(ir, PLAIN_BLOCK));
     ir_write(ir, c->trace, ir_int(LLVMVectorType(c->rows.cell, GROUP), 0));
     ir_for (ir, at, ir_size(ir, 0), size, 1)
-        store_cell(&c->rows, c->trace, at, step_at(&c->rows, c->cell, text, at));
+        trace_store(&c->rows, c->trace, at, trace_step(&c->rows, c->cell, text, at));
     return size;
 }
 
@@ -152,11 +79,11 @@ static ir_value trace_block(const struct chainer *c)
     ir_value length =
         ir_sub(ir, ir_add(ir, c->offset, ir_cast(ir, at, ir->i64)), ir_get(ir, c->start));
     ir_value guess = ir_select(ir, ir_gek(ir, length, LONG_TOKEN), cell, c->entry);
-    store_cell(&c->rows, c->trace, ir_size(ir, UINT64_MAX), cell);
+    trace_store(&c->rows, c->trace, ir_size(ir, UINT64_MAX), cell);
     for (size_t i = 0; i < COUNT_OF(lane_bytes); i++)
         ir_if (ir, "lanes",
                ir_and(ir, ir_eqk(ir, ir_get(ir, size), 0),
-                      ir_gek(ir, wanted, (uint64_t)LANES * lane_bytes[i])))
+                      ir_gek(ir, wanted, (uint64_t)TRACE_LANES * lane_bytes[i])))
             ir_set(ir, size,
                    ir_call(ir, ir->size, c->blocks[i], IR_LIST(text, c->trace, cell, guess)));
     ir_if (ir, "plain", ir_eqk(ir, ir_get(ir, size), 0))
@@ -210,28 +137,104 @@ static ir_value rows_from(const struct chainer *c, ir_value cells, uint32_t row)
     return ir_mask(c->ir, ir_gek(c->ir, cells, (uint64_t)row * c->rows.table->scale));
 }
 
-static void give_group(const struct chainer *c, ir_value group)
+/* By byte: the places of its set bits, in order. */
+static ir_value bit_places(struct ir *ir)
+{
+    uint8_t places[256][8] = {{0}};
+    for (unsigned byte = 0; byte < 256; byte++)
+        for (unsigned bit = 0, count = 0; bit < 8; bit++)
+            if ((byte >> bit) & 1)
+                places[byte][count++] = (uint8_t)bit;
+    return ir_bytes(ir, "bit_places", places, sizeof places, 8);
+}
+
+static ir_value count_bits(struct ir *ir, ir_value bits)
+{
+    return ir_cast(ir, ir_intrinsic(ir, "llvm.ctpop", ir->i64, IR_LIST(bits)), ir->size);
+}
+
+/* Of one byte. Only AVX2 comes with a quick instruction for it. */
+static ir_value count_few_bits(struct ir *ir, ir_value byte)
+{
+    if (ir->isa->kind == ISA_AVX2 || ir->isa->kind == ISA_AVX512)
+        return count_bits(ir, byte);
+    uint8_t counts[256];
+    for (unsigned i = 0; i < 256; i++)
+        counts[i] = (uint8_t)__builtin_popcount(i);
+    return ir_cast(ir,
+                   ir_load(ir, "count", ir->i8, ir_bytes(ir, "bit_counts", counts, 256, 1), byte),
+                   ir->size);
+}
+
+/* Appends the places of a mask's bits to the list, and writes up to eight more. */
+static void list_bits(const struct chainer *c, ir_value mask, ir_value group, ir_value listed)
+{
+    struct ir *ir = c->ir;
+    ir_type bytes = LLVMVectorType(ir->i8, 8), words = LLVMVectorType(ir->i16, 8);
+    ir_value table = bit_places(ir), base = ir_splat(ir, ir_cast(ir, group, ir->i16), 8);
+    for (unsigned first = 0; first < GROUP; first += 8) {
+        ir_value bits = ir_andk(ir, ir_shrk(ir, mask, first), UINT8_MAX);
+        ir_value places = ir_cast(ir, ir_load(ir, "places", bytes, table, bits), words);
+        ir_write(ir, ir_at(ir, ir->i16, c->ends, ir_get(ir, listed)),
+                 ir_add(ir, places, ir_addk(ir, base, first)));
+        ir_advance(ir, listed, count_few_bits(ir, bits));
+    }
+}
+
+static ir_value holds_guess(const struct chainer *c, ir_value trace)
+{
+    struct ir *ir = c->ir;
+    ir_type part = LLVMVectorType(c->rows.cell, GROUP / 4);
+    ir_value most = ir_int(part, 0);
+    for (unsigned i = 0; i < 4; i++)
+        most = ir_intrinsic(
+            ir, "llvm.umax", part,
+            IR_LIST(most, ir_read(ir, "cells", part, ir_at(ir, part, trace, ir_size(ir, i)))));
+    return ir_nek(ir, rows_from(c, most, c->rows.table->guesses), 0);
+}
+
+/* Lists where tokens end in a piece of the block, as far as the first guess, and returns how many
+ * they are. The variable `guessed` gets that guess's place. */
+static ir_value list_ends(const struct chainer *c, ir_value from, ir_value to, ir_value guessed)
 {
     struct ir *ir = c->ir;
     const struct token_table *table = c->rows.table;
-    ir_value trace = ir_at(ir, c->rows.cell, c->trace, group);
-    ir_value before = ir_at(ir, c->rows.cell, trace, ir_size(ir, UINT64_MAX));
-    ir_value at = ir_add(ir, ir_get(ir, c->at), group);
+    ir_value listed = ir_variable(ir, "listed", ir_size(ir, 0));
+    ir_for (ir, group, from, to, GROUP) {
+        ir_value trace = ir_at(ir, c->rows.cell, c->trace, group);
+        ir_value cells = ir_read(ir, "cells", LLVMVectorType(c->rows.cell, GROUP), trace);
+        ir_value ends = rows_from(c, cells, table->lexer->states), before = ir_get(ir, listed);
+        list_bits(c, ends, group, listed);
+        ir_if (ir, "guess", ir_unlikely(ir, holds_guess(c, trace))) {
+            ir_value bit =
+                ir_pop_bit(ir, ir_variable(ir, "guesses", rows_from(c, cells, table->guesses)));
+            ir_value sure =
+                ir_and(ir, ends,
+                       ir_subk(ir, ir_shl(ir, ir_int(ir->i64, 1), ir_cast(ir, bit, ir->i64)), 1));
+            ir_set(ir, listed, ir_add(ir, before, count_bits(ir, sure)));
+            ir_set(ir, guessed, ir_add(ir, group, bit));
+            ir_break_if(ir, ir_true(ir));
+        }
+    }
+    return ir_get(ir, listed);
+}
+
+static void give_piece(const struct chainer *c, ir_value from, ir_value to)
+{
+    struct ir *ir = c->ir;
+    ir_value at = ir_get(ir, c->at), guessed = ir_variable(ir, "guessed", to);
+    ir_value before = ir_at(ir, c->rows.cell, c->trace, ir_size(ir, UINT64_MAX));
     ir_value position = ir_add(ir, c->offset, ir_cast(ir, at, ir->i64));
-    ir_value cells = ir_read(ir, "cells", LLVMVectorType(c->rows.cell, GROUP), trace);
-    ir_value guesses = rows_from(c, cells, table->guesses);
-    ir_value sure = ir_and(ir, ir_subk(ir, guesses, 1), ir_not(ir, guesses));
-    ir_value firsts =
-        ir_variable(ir, "firsts", ir_and(ir, rows_from(c, cells, table->lexer->states), sure));
-    ir_while (ir, "token", ir_nek(ir, ir_get(ir, firsts), 0)) {
-        ir_value bit = ir_pop_bit(ir, firsts);
-        give_token(c, load_cell(&c->rows, before, bit),
-                   ir_add(ir, position, ir_cast(ir, bit, ir->i64)));
+    ir_value count = list_ends(c, from, to, guessed);
+    ir_for (ir, token, ir_size(ir, 0), count, 1) {
+        ir_value end = ir_load(ir, "end", ir->i16, c->ends, token);
+        give_token(c, trace_load(&c->rows, before, end),
+                   ir_add(ir, position, ir_cast(ir, end, ir->i64)));
         ir_if (ir, "full", ir_unlikely(ir, ir_eq(ir, ir_get(ir, c->out), c->full)))
             leave_at(c, at);
     }
-    ir_if (ir, "guessed", ir_unlikely(ir, ir_nek(ir, guesses, 0)))
-        leave_at(c, ir_add(ir, at, ir_pop_bit(ir, ir_variable(ir, "guesses", guesses))));
+    ir_if (ir, "guessed", ir_unlikely(ir, ir_ne(ir, ir_get(ir, guessed), to)))
+        leave_at(c, ir_add(ir, at, ir_get(ir, guessed)));
 }
 
 static ir_value begin_chainer(struct chainer *c)
@@ -249,9 +252,10 @@ static ir_value begin_chainer(struct chainer *c)
     c->from = munch_get(ir, c->munch, MUNCH_AT);
     c->entry = token_rows_cell(&c->rows, munch_get(ir, c->munch, MUNCH_STATE));
     c->full = ir_at(ir, LLVMArrayType2(ir->i8, sizeof(fusm_token)), c->tokens, c->room);
-    c->trace =
-        ir_at(ir, c->rows.cell, ir_buffer(ir, "trace", c->rows.cell, GROUP + LANES * lane_bytes[0]),
-              ir_size(ir, GROUP));
+    c->trace = ir_at(ir, c->rows.cell,
+                     ir_buffer(ir, "trace", c->rows.cell, GROUP + TRACE_LANES * lane_bytes[0]),
+                     ir_size(ir, GROUP));
+    c->ends = ir_buffer(ir, "ends", ir->i16, PIECE + 8);
     c->at = ir_variable(ir, "at", c->from);
     c->cell = ir_variable(ir, "cell", c->entry);
     c->start = ir_variable(ir, "start", ir_add(ir, c->offset, ir_cast(ir, c->from, ir->i64)));
@@ -265,13 +269,13 @@ ir_value token_lanes_code(struct ir *ir, const struct token_table *table)
     assert(table->chained && !ir->big_endian);
     struct chainer c = {.ir = ir, .rows = token_rows_emit(ir, table)};
     for (size_t i = 0; i < COUNT_OF(lane_bytes); i++)
-        c.blocks[i] = block_code(&c.rows, lane_bytes[i]);
+        c.blocks[i] = trace_block_code(&c.rows, lane_bytes[i]);
     ir_value function = begin_chainer(&c);
     ir_while (ir, "block", ir_lt(ir, ir_get(ir, c.at), c.size)) {
         ir_value size = trace_block(&c);
-        ir_for (ir, group, ir_size(ir, 0), size, GROUP)
-            give_group(&c, group);
-        ir_set(ir, c.cell, load_cell(&c.rows, c.trace, ir_subk(ir, size, 1)));
+        ir_for (ir, piece, ir_size(ir, 0), size, PIECE)
+            give_piece(&c, piece, ir_min(ir, ir_addk(ir, piece, PIECE), size));
+        ir_set(ir, c.cell, trace_load(&c.rows, c.trace, ir_subk(ir, size, 1)));
         ir_advance(ir, c.at, size);
     }
     leave_at(&c, c.size);

@@ -1,0 +1,21 @@
+/* A trace: the cell after each byte of a block. */
+#ifndef FUSM_BACKEND_LEXER_TOKEN_TRACE_H
+#define FUSM_BACKEND_LEXER_TOKEN_TRACE_H
+
+#include "backend/lexer/token_code.h"
+
+enum {
+    TRACE_LANES = 8
+};
+
+ir_value trace_load(const struct token_rows *rows, ir_value trace, ir_value index);
+void trace_store(const struct token_rows *rows, ir_value trace, ir_value index, ir_value cell);
+/* Moves a variable's cell over text[index], and returns it. */
+ir_value trace_step(const struct token_rows *rows, ir_value variable, ir_value text,
+                    ir_value index);
+
+/* A function (text, trace, first cell, guessed cell) that traces TRACE_LANES * `length` bytes, and
+ * returns that number. The length is a multiple of 8. */
+ir_value trace_block_code(const struct token_rows *rows, unsigned length);
+
+#endif
