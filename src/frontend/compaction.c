@@ -121,8 +121,9 @@ static void split(struct spec *spec, struct arena *arena)
         if (primary->machine.states == 0)
             continue;
         spec->plain_numbers[plain->primaries.count] = i;
-        plain->primaries.items[plain->primaries.count++] =
-            (struct primary){primary->name, primary->machine, .state_names = primary->state_names};
+        plain->primaries.items[plain->primaries.count++] = (struct primary){
+            primary->name, primary->machine, .state_names = primary->state_names,
+            .listed_states = primary->listed_states, .listed_count = primary->listed_count};
     }
 }
 

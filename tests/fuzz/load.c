@@ -1,6 +1,7 @@
 /* Compiling any bytes, and checking what spec.h and dfsm.h promise of the result. */
 #include "fuzz.h"
 
+#include "automata/lexer.h"
 #include "support/encoding.h"
 
 #include <string.h>
@@ -61,11 +62,13 @@ static void check_schema(const struct spec *spec)
 
 static void check_spec(const struct spec *spec, bool lines)
 {
-    REQUIRE(spec->primaries.count > 0 && spec->events.count <= 256);
+    REQUIRE((spec->primaries.count > 0 || spec->lexer) && spec->events.count <= 256);
+    if (spec->lexer)
+        lexer_check(spec->lexer);
     vec_each (primary, &spec->primaries) {
         check_machine(&primary->machine);
         check_spans(primary->spans);
-        if (lines && spec->events.count == 0)
+        if (lines && spec->events.count == 0 && !spec->lexer)
             check_line_machine(&primary->machine);
         for (uint32_t state = 0; primary->state_names && state < primary->machine.states; state++)
             REQUIRE(primary->state_names[state][0] != '\0');

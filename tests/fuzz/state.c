@@ -2,6 +2,7 @@
  * bytes never pass a checksum, so each input is also tried with its checksums put right. */
 #include "fuzz.h"
 
+#include "automata/lexer.h"
 #include "backend/backend.h"
 #include "scan/state_format.h"
 #include "support/hash.h"
@@ -20,6 +21,8 @@ static const char *const specs[] = {
     "key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
     "time auto; by k; event x = /x(?<k>.)(?<v>.)/; pattern a = x x, within 1m, throttle 1h; "
     "pattern b = x, count 3, distinct 2 v, within 1m, idle 1s, by v;",
+    "skip /\\s+/; token a = /a+b/ -> m; mode m { token c = /\\bc[^d]*d/; } pattern p = a c; "
+    "pattern q = c $; pattern r = a a;",
 };
 
 /* They live as long as the program: a stream is too large to make for each input. */
@@ -47,11 +50,25 @@ static struct backend_jit *compile(const char *text, struct spec *spec)
     struct fusion_options options = {
         .faults = spec->faults, .copies = spec->copies, .by_parity = schema_is_timed(spec->schema)};
     REQUIRE(fusion_build(&fusion, machines, names, spec->primaries.count, &options, &diag));
+    if (spec->lexer)
+        fusion.ruleset_words = lexer_words(spec->lexer);
     struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
     struct backend_jit *jit = backend_jit(backend_plan(spec, &fusion, goal, &diag), &diag);
     REQUIRE(jit);
     fusion_free(&fusion);
     return jit;
+}
+
+/* Wherever a lexer has been put, it gives tokens that make sense. */
+static void lex_on(const fusm_matcher *matcher, fusm_state *states)
+{
+    fusm_place place;
+    fusm_token tokens[8];
+    size_t count = 0;
+    if (fusm_lex_place(matcher, states, &place) == FUSM_OK)
+        fusm_lex(matcher, states, place.next, "ab cd", 5, 1, tokens, COUNT_OF(tokens), &count);
+    for (size_t i = 0; i < count; i++)
+        REQUIRE(tokens[i].start < tokens[i].end && tokens[i].kind < fusm_tokens(matcher));
 }
 
 /* What loads must pass the check and be saved as the same bytes. What does not changes nothing. */
@@ -64,6 +81,7 @@ static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t
     if (fusm_load(matcher, states, &offset, data, size) == FUSM_OK) {
         REQUIRE(fusm_save(matcher, states, offset, saved, record_size) == FUSM_OK);
         REQUIRE(size >= record_size && memcmp(saved, data, record_size) == 0);
+        lex_on(matcher, states);
     } else {
         for (size_t i = 0; i < fusm_machines(matcher); i++)
             REQUIRE(states[i] == 0 && offset == 0);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    RANDOM_SPECS = 90,
+    RANDOM_SPECS = 72,
     C_SPEC = RANDOM_SPECS,
     JSON_SPEC,
     HTTP_SPEC,

@@ -105,6 +105,8 @@ static void put_sizes(struct writer *w, const struct spec *spec, const struct fu
     put_constant(w, "", "PRIMARIES", spec->primaries.count, false);
     put_constant(w, "", "MACHINES", sizes.words, false);
     put_constant(w, "", "FAULTS", fusion->faults, false);
+    if (spec->lexer)
+        put_constant(w, "", "TOKENS", spec->lexer->tokens.count, false);
     put_constant(w, "", "EVENTS", spec->events.count, true);
     text_puts(w->out, "};\n");
     size_t scratch = capture_scratch_size(spec);
