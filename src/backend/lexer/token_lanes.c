@@ -17,7 +17,7 @@ enum {
 };
 
 /* Longest first. None is a power of two, so that the lanes do not share cache sets. */
-static const unsigned lane_bytes[] = {1032, 264, 72};
+static const unsigned lane_bytes[] = {1032, 264, 72, 24};
 
 struct chainer {
     struct ir *ir;
