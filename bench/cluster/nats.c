@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 
 enum {
-    COPIES = 150, /* of the logs */
+    COPIES = 240, /* of the logs */
     QUICK_COPIES = 2,
 };
 

@@ -79,7 +79,7 @@ static struct figures measure(const char *command, bool is_run, unsigned repeats
 
 struct figures measure_scan(const char *arguments, unsigned repeats)
 {
-    return measure(bench_format("fusm scan %s >expected", arguments), false, repeats);
+    return measure(bench_format("fusm scan %s >expected 2>said", arguments), false, repeats);
 }
 
 static const char *run_command(const char *arguments)

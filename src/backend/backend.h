@@ -20,6 +20,7 @@ struct backend_goal {
     const char *triple; /* null for this machine's */
     const char *cpu;    /* null: a file picks its code at run time, and the JIT uses this CPU's */
     bool nameless;      /* leave out the names of states, tokens and modes */
+    const bool *only;   /* if not null, by machine: fusm_feed_one may be asked for no others */
 };
 
 /* Decides how the bytes are scanned, and generates no code. The plan borrows the spec and the

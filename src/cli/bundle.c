@@ -34,6 +34,7 @@ struct job_build job_build_new(void)
 
 void job_build_free(struct job_build *build)
 {
+    backend_jit_free(build->role_jit);
     compilation_free(&build->compilation);
     arena_free(&build->arena);
 }
@@ -55,15 +56,20 @@ static uint64_t fingerprint(const struct compilation *compilation)
     return hash;
 }
 
+static void describe(const struct compilation *compilation, struct cluster_program *program)
+{
+    program->matcher = backend_jit_matcher(compilation->jit);
+    program->dealing = compilation->workers.dealing;
+    program->fingerprint = fingerprint(compilation);
+}
+
 bool job_build_compile(struct job_build *build, struct cluster_program *program, struct diag *diag)
 {
     build->compilation.goal = (struct backend_goal){.entries = BACKEND_FEED_ONE, .jit = true};
     build->compilation.separate_workers = true;
     if (!compile(&build->compilation, diag))
         return false;
-    program->matcher = backend_jit_matcher(build->compilation.jit);
-    program->dealing = build->compilation.workers.dealing;
-    program->fingerprint = fingerprint(&build->compilation);
+    describe(&build->compilation, program);
     return true;
 }
 
@@ -224,6 +230,43 @@ static bool take_command_line(struct job_build *build, struct cursor *bundle, st
     return taken;
 }
 
+/* A worker reads no lines, so it needs none of the code that finds events, keys and fields. */
+static struct backend_jit *jit_for_worker(const struct compilation *compilation, unsigned entries,
+                                          const bool *machines, struct diag *diag)
+{
+    struct spec bare = compilation->spec;
+    bare.classifier = NULL;
+    bare.key = NULL;
+    bare.key_longest = NULL;
+    bare.searches.count = 0;
+    struct backend_goal goal = {.entries = entries, .jit = true, .only = machines};
+    return backend_jit(backend_plan(&bare, &compilation->fusion, goal, diag), diag);
+}
+
+static const fusm_matcher *compile_machines(void *context, const bool *machines, struct diag *diag)
+{
+    struct job_build *build = context;
+    backend_jit_free(build->role_jit);
+    build->role_jit = jit_for_worker(&build->compilation, BACKEND_FEED_ONE, machines, diag);
+    return build->role_jit ? backend_jit_matcher(build->role_jit) : NULL;
+}
+
+/* Code is made only for the role that the worker gets, unless most of it is a rule set's anyway. */
+static bool compile_for_worker(struct compilation *compilation, struct cluster_program *program,
+                               struct diag *diag)
+{
+    compilation->separate_workers = true;
+    if (!compile(compilation, diag))
+        return false;
+    bool at_once = compilation->spec.ruleset != NULL;
+    compilation->jit = jit_for_worker(compilation, at_once ? BACKEND_FEED_ONE : 0, NULL, diag);
+    if (!compilation->jit)
+        return false;
+    describe(compilation, program);
+    program->compile_machines = at_once ? NULL : compile_machines;
+    return true;
+}
+
 bool bundle_compile(void *context, struct cluster_program *program, struct diag *diag)
 {
     struct job_build *build = context;
@@ -236,5 +279,5 @@ bool bundle_compile(void *context, struct cluster_program *program, struct diag 
     take_files(build, &bundle);
     if (!take_command_line(build, &bundle, diag))
         return diag_error(diag, "the job's spec makes no sense to this version of fusm");
-    return job_build_compile(build, program, diag);
+    return compile_for_worker(&build->compilation, program, diag);
 }

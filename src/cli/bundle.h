@@ -11,7 +11,8 @@ extern const struct cli_option nats_flag_table[];
 
 struct job_build {
     struct compilation compilation;
-    struct arena arena; /* what a bundle was read into */
+    struct arena arena;           /* what a bundle was read into */
+    struct backend_jit *role_jit; /* in a worker: the code of its role's machines */
 };
 
 struct job_build job_build_new(void);

@@ -226,8 +226,9 @@ static int run_build(int argc, char **argv, struct diag *diag)
         compilation.source.options.captures = flags.captures;
         compilation.source.options.layout = kind == EMIT_DOT ? LAYOUT_PLAIN : LAYOUT_PLAIN_IF_ABLE;
         if (kind < EMIT_HEADER)
-            compilation.goal = (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false,
-                                                     flags.target, flags.cpu, flags.nameless};
+            compilation.goal =
+                (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false, flags.target,
+                                      flags.cpu, .nameless = flags.nameless};
         if (compile(&compilation, diag) && build(&compilation, &flags, kind, diag))
             status = EXIT_OK;
     }

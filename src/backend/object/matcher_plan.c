@@ -54,6 +54,28 @@ static void plan_classifier(struct backend_plan *plan, const struct spec *classi
     plan->classifier = plan_matcher(classifier, &plan->no_backups, BACKEND_FEED, &plan->target);
 }
 
+/* Drops the solo passes that only other machines need. Those machines get a wrong one. */
+static void keep_solo(struct plan *plan, const bool *machines)
+{
+    uint32_t *places = NEW(uint32_t, plan->solo.count), kept = 0;
+    for (size_t i = 0; i < plan->solo_of.count; i++)
+        places[plan->solo_of.items[i]] |= machines[i];
+    for (size_t i = 0; i < plan->solo.count; i++) {
+        struct solo_pass solo = plan->solo.items[i];
+        if (places[i]) {
+            places[i] = kept;
+            plan->solo.items[kept++] = solo;
+        } else {
+            pass_free(&solo.pass);
+            free(solo.leave);
+        }
+    }
+    plan->solo.count = kept;
+    vec_each (solo, &plan->solo_of)
+        *solo = places[*solo];
+    free(places);
+}
+
 static bool frame_fits(const struct ruleset_plan *rules, struct diag *diag)
 {
     return !rules ||
@@ -78,6 +100,8 @@ struct backend_plan *backend_plan(const struct spec *spec, const struct fusion *
     plan->main = schema_is_timed(spec->schema)
                      ? (struct matcher_plan){.spec = spec, .fusion = fusion}
                      : plan_matcher(spec, fusion, goal.entries, &plan->target);
+    if (goal.only)
+        keep_solo(&plan->main.scan, goal.only);
     if (spec->classifier)
         plan_classifier(plan, spec->classifier);
     if (frame_fits(plan->main.rules, diag) && frame_fits(plan->classifier.rules, diag))

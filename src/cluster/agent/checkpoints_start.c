@@ -39,7 +39,7 @@ bool checkpoints_prepare(struct checkpoints *checkpoints)
     if (options->from || (options->marks && (service->follow || service->resume)))
         return true;
     bool readable = input_open(&run->window.input, checkpoints->path, window_form(&run->window),
-                               INPUT_BLOCK_SIZE, run->diag);
+                               run->window.read_size, run->diag);
     if (options->marks)
         input_close(&run->window.input);
     return readable;
@@ -67,7 +67,7 @@ static bool open_source(struct checkpoints *checkpoints)
             : log_source_open(checkpoints->path, place->mark, options->service.follow, run->diag);
     if (!source)
         return false;
-    input_open_source(&window->input, source, place, window_form(window), INPUT_BLOCK_SIZE);
+    input_open_source(&window->input, source, place, window_form(window), window->read_size);
     window->input.keeps_rest = options->service.resume && !options->service.finish;
     window->passed.place.lines = place->lines;
     input_get_place(&window->input, &window->passed.place);

@@ -14,6 +14,8 @@ enum {
     MOST_AT_ONCE =
         256, /* of a large rule set's patterns, that are reckoned to report on every byte */
     MOST_EVENTS = 1 << 14,
+    /* A block's events may be few, and on NATS each message is dear. */
+    EVENTS_READ_SIZE = 1 << 20,
 };
 
 void window_init(struct window *window, const struct job *job,
@@ -29,6 +31,8 @@ void window_init(struct window *window, const struct job *job,
                               .keeps_open_line = job->has_events && options->service.state_path,
                               .at_boundary = true,
                               .stand_ins = options->stand_ins,
+                              .read_size = options->nats.url && job->has_events ? EVENTS_READ_SIZE
+                                                                                : INPUT_BLOCK_SIZE,
                               .most_bytes = most,
                               .most_events = MIN(MIN(most, MOST_EVENTS), WIRE_PIECE_SIZE / widest)};
     for (size_t i = 0; i < WINDOW_BATCHES; i++) {

@@ -57,6 +57,7 @@ struct window {
     bool at_boundary;       /* that batch begins a block */
     uint64_t first, next;   /* the numbers of the oldest batch and of the one to come */
     struct batch batches[WINDOW_BATCHES];
+    size_t read_size;
     size_t most_bytes, most_events; /* in a batch */
     const uint8_t *stand_ins;       /* as in the options */
 

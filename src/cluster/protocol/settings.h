@@ -20,6 +20,9 @@ struct cluster_program {
     struct dealing dealing;
     const void *bundle; /* what a worker on another host needs to compile the same */
     size_t bundle_size;
+    /* If not null, `matcher` has no code. This gives one with that of some machines, which lasts
+     * until the next call; null after a message. Its context is the cluster_compiler's. */
+    const fusm_matcher *(*compile_machines)(void *context, const bool *machines, struct diag *diag);
 };
 
 /* The paths may be null. */

@@ -1,16 +1,18 @@
-/* The worker's end of the NATS transport. It has one thread, so a worker that hangs stops renewing
- * its lease. A worker that finds its assignment taken from it forgets its states, and comes back
- * under a new id as a spare. */
+/* The worker's end of the NATS transport. It works in one thread, so a worker that hangs stops
+ * renewing its lease. A worker that finds its assignment taken from it forgets its states, and
+ * comes back under a new id as a spare. */
 #include "cluster/transport/nats_offer.h"
 #include "cluster/transport/nats_post.h"
 #include "cluster/transport/transports.h"
 #include "cluster/worker/worker.h"
 #include "scan/interrupt.h"
 
+#include <pthread.h>
 #include <unistd.h>
 
 enum {
     TURN_MS = 100,
+    COMPILE_TURN_MS = 2,
     LOOK_FOR_JOB_MS = 1000,
     ORPHAN_LEASES = 3, /* the agent is dead once its lease has been gone for so many lengths */
 };
@@ -32,6 +34,7 @@ struct service {
 
     struct offer offer; /* zeroed while there is no job */
     struct cluster_program program;
+    void *compiler; /* the context for the program's calls */
     struct job job;
 
     uint64_t id;
@@ -125,6 +128,58 @@ static void renew_lease(struct service *service)
         send_notice(service, NOTICE_HELLO);
 }
 
+/* For long work in between. The role stays as it is. */
+static void renew_if_late(struct service *service)
+{
+    if (job_now_ms() - service->renewed_ms >=
+        service->offer.terms.timeout_ms / RENEWALS_PER_LEASE) {
+        service->renewed_ms = job_now_ms();
+        renew_lease(service);
+    }
+}
+
+/* ---- Taking a role ---- */
+
+struct compiling {
+    struct service *service;
+    bool *machines;
+    struct diag diag;
+    const fusm_matcher *matcher;
+    atomic_bool done;
+};
+
+static void *compile_apart(void *context)
+{
+    struct compiling *compiling = context;
+    const struct service *service = compiling->service;
+    compiling->matcher =
+        service->program.compile_machines(service->compiler, compiling->machines, &compiling->diag);
+    compiling->done = true;
+    return NULL;
+}
+
+/* It may take longer than a lease, so another thread does it. */
+static bool compile_role(struct service *service, const struct role *role)
+{
+    if (!service->program.compile_machines || role->layout.cells.count == 0)
+        return true;
+    struct compiling compiling = {service, NEW(bool, fusm_machines(service->program.matcher)),
+                                  .diag = *service->diag};
+    vec_each (cell, &role->layout.cells)
+        compiling.machines[cell->machine] = true;
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, compile_apart, &compiling) == 0) {
+        for (; !compiling.done; nats_Sleep(COMPILE_TURN_MS))
+            renew_if_late(service);
+        pthread_join(thread, NULL);
+    } else {
+        compile_apart(&compiling);
+    }
+    free(compiling.machines);
+    service->job.matcher = compiling.matcher;
+    return compiling.matcher != NULL;
+}
+
 static worker_sender send_reply;
 
 static void leave_role(struct service *service)
@@ -142,8 +197,9 @@ static void take_assignment(struct service *service, const struct message *assig
     if (assignment->partition >= job->terms.partitions || assignment->role >= job->role_count)
         return;
     leave_role(service);
-    service->orders = post_subscribe(&service->link, TOPIC_ORDERS,
-                                     partition_key(assignment->partition).text, service->diag);
+    if (compile_role(service, &job->roles[assignment->role]))
+        service->orders = post_subscribe(&service->link, TOPIC_ORDERS,
+                                         partition_key(assignment->partition).text, service->diag);
     if (!service->orders) {
         end(service, FAILED);
         return;
@@ -193,15 +249,12 @@ static bool keep_in_touch(struct service *service)
 
 /* ---- Working ---- */
 
-/* A long answer must not cost the lease. The role stays as it is until the order is done. */
+/* A long answer must not cost the lease. */
 static bool send_reply(void *context, const void *bytes, size_t size)
 {
     struct service *service = context;
     post_send(&service->link, TOPIC_REPLIES, KEY_REPLY, (struct cursor){.at = bytes, .left = size});
-    if (job_now_ms() - service->renewed_ms >= service->offer.terms.timeout_ms / 2) {
-        service->renewed_ms = job_now_ms();
-        renew_lease(service);
-    }
+    renew_if_late(service);
     return !service->ending;
 }
 
@@ -314,6 +367,7 @@ bool cluster_serve(const struct nats_options *options, cluster_compiler *compile
 {
     struct service service = {
         .diag = diag,
+        .compiler = context,
         .ending = FAILED,
         .renewing = {.doing = "renew the worker's lease", .limit_ms = LINK_OUTAGE_LIMIT_MS}};
     interrupt_catch();
