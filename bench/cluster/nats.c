@@ -2,12 +2,15 @@
 #include "cluster.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
 enum {
     COPIES = 240, /* of the logs */
     QUICK_COPIES = 2,
+    KEYS = 1000000,
+    ROUNDS = 4,
 };
 
 #define CPU_TARGET 2.0
@@ -48,8 +51,7 @@ static void run_on_nats(const char *arguments, size_t workers, double *parts[PAR
 
 static void compare(const char *spec, const char *options, unsigned repeats)
 {
-    const char *arguments = bench_format(
-        "'%s' real.log %s", bench_source_path(bench_format("examples/%s", spec)), options);
+    const char *arguments = bench_format("'%s' input.log %s", bench_source_path(spec), options);
     double *parts[PARTS];
     measure_scan(arguments, 1);
     struct figures local = measure_run(arguments, repeats);
@@ -57,7 +59,8 @@ static void compare(const char *spec, const char *options, unsigned repeats)
         parts[part] = NEW(double, repeats);
     for (unsigned i = 0; i < repeats; i++)
         run_on_nats(arguments, (size_t)local.workers, parts, i);
-    printf("%-18s %-8s %7ld %7.2f", spec, options, local.workers, local.cpu_seconds);
+    printf("%-18s %-8s %7ld %7.2f", strrchr(spec, '/') + 1, options, local.workers,
+           local.cpu_seconds);
     double ratio = bench_median(parts[ALL], repeats) / local.cpu_seconds;
     for (size_t part = 0; part < PARTS; part++) {
         printf(" %7.2f", bench_median(parts[part], repeats));
@@ -73,18 +76,21 @@ void section_nats(const struct bench_options *options)
     size_t copies = options->quick ? QUICK_COPIES : COPIES;
     if (logs.size == 0)
         return;
-    bench_write_scratch("real.log", logs.bytes, logs.size, copies);
+    bench_write_scratch("input.log", logs.bytes, logs.size, copies);
     printf("\nCPU seconds for %.0f MB of real logs, with all processes on this host, start-up "
            "included\n",
            (double)(logs.size * copies) / 1e6);
     printf("%-27s %7s %7s %7s %7s %7s %7s %7s %7s\n", "", "workers", "local", "agent", "workers",
            "server", "NATS", "time s", "ratio");
-    compare("alerts.fusm", "--lines", options->repeats);
+    compare("examples/alerts.fusm", "--lines", options->repeats);
     if (!options->quick) {
-        compare("alerts.fusm", "", options->repeats);
-        compare("events/ssh.fusm", "", options->repeats);
-        compare("events/sshd.fusm", "", options->repeats);
+        compare("examples/alerts.fusm", "", options->repeats);
+        compare("examples/events/ssh.fusm", "", options->repeats);
+        compare("examples/events/sshd.fusm", "", options->repeats);
+        write_key_log("input.log", KEYS, ROUNDS, false);
+        printf("and for %d lines that are all events, of %d keys\n", KEYS * ROUNDS, KEYS);
+        compare("bench/cluster/counters.fusm", "--count", options->repeats);
     }
-    remove(bench_scratch_path("real.log"));
+    remove(bench_scratch_path("input.log"));
     text_free(&logs);
 }

@@ -30,10 +30,18 @@ static struct site site_start(const char *spec, const char *options)
     return site;
 }
 
+/* A fork is cheaper, but takes no options. */
+static pid_t start_worker(const struct site *site)
+{
+    return site->spec[0] == '-'
+               ? worker_start(name_of("--nats %s --job test", site->server.url).text)
+               : worker_fork(site->server.url, site->spec);
+}
+
 static void start_workers(struct site *site)
 {
     for (size_t i = 0; i < COUNT_OF(site->workers); i++)
-        site->workers[i] = worker_fork(site->server.url, site->spec);
+        site->workers[i] = start_worker(site);
 }
 
 static void start_agent(struct site *site)
@@ -77,7 +85,7 @@ static void kill_worker(struct site *site, struct random *random)
     pid_t *worker = &site->workers[random_below(random, COUNT_OF(site->workers))];
     kill(*worker, SIGKILL);
     await_process(*worker);
-    *worker = worker_fork(site->server.url, site->spec);
+    *worker = start_worker(site);
 }
 
 /* A worker that was lost counts as such until the next record, so one dies in every other life. */
@@ -121,19 +129,21 @@ static void storm_with_standbys(const char *spec, uint64_t seed)
 static void standbys_take_over_from_each_other(void **state)
 {
     (void)state;
-    storm_with_standbys("bytes.fusm", 1);
+    storm_with_standbys("--compact bytes.fusm", 1);
+    storm_with_standbys("--lines -e 'u1\\d\\b' -e close", 4);
     storm_with_standbys("keyed.fusm", 2);
     storm_with_standbys("timed.fusm", 3);
 }
 
-/* The stall holds the agent at a line until it is killed. */
+/* The stall of F1 lets time pass, so that a record follows; that of F2 holds the job until the
+ * kill. */
 static void a_standby_goes_on_with_the_counts_and_reads_only_the_rest(void **state)
 {
     (void)state;
-    struct site site = site_start("keyed.fusm", "whole.log --count --output rows");
+    struct site site = site_start("bytes.fusm", "whole.log --count --output rows");
     struct name command = site.command;
     start_workers(&site);
-    site.command = name_of("%s --inject stall:F1@10000 --inject stall:F2@19000", command.text);
+    site.command = name_of("%s --inject stall:F1@400000 --inject stall:F2@700000", command.text);
     start_agent(&site);
     site.command = command;
     start_standby(&site);
@@ -142,10 +152,10 @@ static void a_standby_goes_on_with_the_counts_and_reads_only_the_rest(void **sta
     kill(spare, SIGSTOP);
     expect_words(name_of("%s --standby --json", command.text).text, 2,
                  "give a standby those of its agent");
-    await_text("j1", "\"position\":19000");
+    await_text("j1", "\"position\":700000");
     kill(site.agent, SIGKILL);
     assert_int_equal(await_process(site.standby), 0);
-    expect_plain_rows("keyed.fusm --count");
+    expect_plain_rows("bytes.fusm --count");
     expect_output("jq \"select(.bytes) | .bytes < $(wc -c <whole.log) * 3 / 4\" j2", "true\n");
     kill(spare, SIGCONT);
     assert_int_equal(await_process(spare), 0);

@@ -11,7 +11,7 @@
 #define SERVICE "--state state --output rows app.log"
 
 enum {
-    LIVES = 4,
+    LIVES = 3,
     MOST_PIECE = 9000,
 };
 
