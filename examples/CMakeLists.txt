@@ -23,7 +23,15 @@ fusm_add_matcher(http_heads lexers/http.fusm)
 add_executable(tcp_firmware lexers/tcp_firmware.c)
 fusm_add_matcher(tcp_firmware lexers/tcp.fusm)
 
+# The program and its rule sets share one runtime.
+add_executable(reload reload.c)
+target_link_libraries(reload PRIVATE fusm::runtime_shared ${CMAKE_DL_LIBS})
+add_library(alert_rules MODULE)
+set_target_properties(alert_rules PROPERTIES PREFIX "" LINKER_LANGUAGE C)
+fusm_add_matcher(alert_rules alerts.fusm NAME rules SHARED_RUNTIME)
+
 if(NOT PROJECT_IS_TOP_LEVEL)
+    fusm_strict(reload)
     fusm_strict(recover)
     fusm_strict(sensors)
     fusm_strict(smtp)

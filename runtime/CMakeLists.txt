@@ -1,11 +1,24 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 
+# A program keeps its control-flow protection (CET, or BTI) only if every object in it has that.
+set(protection "")
+if(CMAKE_SYSTEM_NAME MATCHES "Linux|Android|BSD")
+    include(CheckCCompilerFlag)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64|i686)$")
+        set(protection -fcf-protection=full)
+    elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+        set(protection -mbranch-protection=standard)
+    endif()
+    check_c_compiler_flag("${protection}" FUSM_HAS_PROTECTION)
+endif()
+
 function(runtime_library name kind)
     add_library(fusm_${name} ${kind} ${sources})
     add_library(fusm::${name} ALIAS fusm_${name})
     set_target_properties(fusm_${name} PROPERTIES OUTPUT_NAME fusm EXPORT_NAME ${name})
     target_include_directories(fusm_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
-    target_compile_options(fusm_${name} PRIVATE -ffreestanding -ffunction-sections -fdata-sections)
+    target_compile_options(fusm_${name} PRIVATE -ffreestanding -ffunction-sections -fdata-sections
+        $<$<BOOL:${FUSM_HAS_PROTECTION}>:${protection}>)
     fusm_strict(fusm_${name})
 endfunction()
 

@@ -21,6 +21,8 @@ struct backend_goal {
     const char *cpu;    /* null: a file picks its code at run time, and the JIT uses this CPU's */
     bool nameless;      /* leave out the names of states, tokens and modes */
     const bool *only;   /* if not null, by machine: fusm_feed_one may be asked for no others */
+    const char *abi;    /* null for the triple's usual one */
+    bool hasty;         /* there is so little to scan that compiling takes most of the time */
 };
 
 /* Decides how the bytes are scanned, and generates no code. The plan borrows the spec and the

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 struct build_flags {
-    const char *out, *header, *depfile, *name, *emit, *target, *cpu;
-    bool spans, captures, nameless;
+    const char *out, *header, *depfile, *name, *emit, *target, *cpu, *abi;
+    bool spans, captures, nameless, readable;
 };
 
 #define FIELD(name) offsetof(struct build_flags, name)
@@ -25,10 +25,14 @@ static const struct cli_option build_table[] = {
      0},
     {"emit", 0, OPTION_TEXT, FIELD(emit), "KIND",
      "obj (default), asm, llvm, bitcode, header or dot", 0, 0},
+    {"readable", 0, OPTION_FLAG, FIELD(readable), NULL,
+     "write short IR to read: no vector kernels, and no backups", 0, 0},
     {"target", 0, OPTION_TEXT, FIELD(target), "TRIPLE", "compile for another kind of machine", 0,
      0},
     {"cpu", 0, OPTION_TEXT, FIELD(cpu), "NAME",
      "pin one: baseline, avx2, avx512, native, portable or a model", 0, 0},
+    {"abi", 0, OPTION_TEXT, FIELD(abi), "NAME",
+     "for RISC-V and LoongArch: another than the usual, such as ilp32f", 0, 0},
     {"spans", 0, OPTION_FLAG, FIELD(spans), NULL, "add what fusm_each_span needs", 0, 0},
     {"captures", 0, OPTION_FLAG, FIELD(captures), NULL, "add what fusm_each_capture needs", 0, 0},
     {"no-names", 0, OPTION_FLAG, FIELD(nameless), NULL,
@@ -69,6 +73,23 @@ static bool find_kind(const char *name, unsigned *kind, struct diag *diag)
         if (strcmp(name, kinds[*kind].name) == 0)
             return true;
     return diag_error(diag, "--emit takes obj, asm, llvm, bitcode, header or dot, not '%s'", name);
+}
+
+/* --readable only changes defaults, so that --cpu and --faults can add to the listing. */
+static bool choose_kind(struct build_flags *flags, struct fusion_flags *protection, unsigned *kind,
+                        struct diag *diag)
+{
+    if (!find_kind(flags->emit ? flags->emit : flags->readable ? "llvm" : "obj", kind, diag))
+        return false;
+    if (!flags->readable)
+        return true;
+    flags->cpu = flags->cpu ? flags->cpu : "portable";
+    if (protection->faults == OPTION_UNSET && protection->copies == OPTION_UNSET &&
+        protection->backup_paths.count == 0)
+        protection->faults = protection->copies = 0;
+    return *kind == BACKEND_LLVM || *kind == BACKEND_ASSEMBLY ||
+           diag_error(diag, "--readable is for --emit llvm and --emit asm, and not for %s",
+                      kinds[*kind].name);
 }
 
 static bool same_file(const char *a, const char *b)
@@ -196,7 +217,7 @@ const struct command command_build = {
     .summary = "Compile SOURCE into an object and a header, or into IR to inspect",
     .usage = "SOURCE [-o OUT] [OPTION...]",
     .examples = "  fusm build alerts.fusm -o alerts.o --header alerts.h\n"
-                "  fusm build -e 'out of memory' --name oom --emit llvm | less\n"
+                "  fusm build -e 'out of memory' --name oom --readable | less\n"
                 "  fusm build alerts.fusm --target aarch64-linux-gnu\n"
                 "  fusm build parity.fusm --emit dot | dot -Tsvg > parity.svg\n",
     .run = run_build,
@@ -205,7 +226,7 @@ const struct command command_build = {
 static int run_build(int argc, char **argv, struct diag *diag)
 {
     struct compilation compilation = compilation_new();
-    struct build_flags flags = {.emit = "obj"};
+    struct build_flags flags = {0};
     const struct option_group groups[] = {
         {"Source", source_flag_table, &compilation.source},
         {"Output", build_table, &flags},
@@ -216,7 +237,7 @@ static int run_build(int argc, char **argv, struct diag *diag)
     unsigned kind = 0;
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_build, groups, argc, argv, &operands, &status, diag) &&
-        find_kind(flags.emit, &kind, diag) &&
+        choose_kind(&flags, &compilation.protection, &kind, diag) &&
         (!flags.name || backend_check_symbol(flags.name, diag)) &&
         source_take_operands(&compilation.source, &operands, diag) &&
         (operands.count == 0 ||
@@ -226,9 +247,11 @@ static int run_build(int argc, char **argv, struct diag *diag)
         compilation.source.options.captures = flags.captures;
         compilation.source.options.layout = kind == EMIT_DOT ? LAYOUT_PLAIN : LAYOUT_PLAIN_IF_ABLE;
         if (kind < EMIT_HEADER)
-            compilation.goal =
-                (struct backend_goal){BACKEND_FEED | BACKEND_FEED_ONE, false, flags.target,
-                                      flags.cpu, .nameless = flags.nameless};
+            compilation.goal = (struct backend_goal){.entries = BACKEND_FEED | BACKEND_FEED_ONE,
+                                                     .triple = flags.target,
+                                                     .cpu = flags.cpu,
+                                                     .nameless = flags.nameless,
+                                                     .abi = flags.abi};
         if (compile(&compilation, diag) && build(&compilation, &flags, kind, diag))
             status = EXIT_OK;
     }

@@ -137,6 +137,7 @@ int main(void)
         PAGE("docs/fusion.md"),
         PAGE("docs/service.md"),
         PAGE("docs/compact.md"),
+        PAGE("docs/ir.md"),
         PAGE("docs/lexers.md"),
         cmocka_unit_test(every_link_leads_to_a_file_and_a_heading),
     };

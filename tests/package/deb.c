@@ -18,7 +18,8 @@ static void it_holds_the_compiler_the_runtime_and_the_manual(void **state)
     (void)state;
     unpack();
     expect_output(
-        "cd root/usr && find . ! -type d ! -path './share/doc/fusm/*/*' | "
+        "cd root/usr && find . ! -type d ! -path './share/doc/fusm/*/*' "
+        "! -path './share/fusm/runtime/*.[ch]' | "
         "sed -E 's,^./lib/[^/]*-linux-[^/]*,./lib,; s,Targets-[a-z]*,Targets-TYPE,' | sort",
         "./bin/fusm\n"
         "./include/fusm.h\n"
@@ -38,6 +39,7 @@ static void it_holds_the_compiler_the_runtime_and_the_manual(void **state)
         "./share/man/man1/fusm.1\n");
     expect_success(
         "cd root/usr/share/doc/fusm && test -s docs/tutorial.md -a -s examples/alerts.fusm");
+    expect_output("diff -r -x CMakeLists.txt root/usr/share/fusm/runtime \"$SOURCE/runtime\"", "");
     expect_output("dpkg-deb --contents fusm.deb | awk '{ print $2 }' | sort -u", "root/root\n");
     expect_output("find root/usr ! -type l '(' -perm /022 -o ! -perm -444 ')'", "");
 }

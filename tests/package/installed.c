@@ -123,6 +123,19 @@ static void the_installed_examples_build(void **state)
         "examples/recover moved/share/doc/fusm/examples/sample.log");
 }
 
+static void firmware_builds_from_the_installed_sources(void **state)
+{
+    (void)state;
+    need_programs("arm-none-eabi-gcc qemu-arm");
+    expect_success(
+        "runtime=$(pkg-config --variable=sourcedir fusm) && case $runtime in \"$PREFIX\"/*) ;; "
+        "*) false ;; esac && fusm build \"$SOURCE/examples/parity.fusm\" --header parity.h "
+        "--target arm-none-eabi --cpu cortex-m0 && arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb "
+        "-ffreestanding -ffunction-sections -I. -I\"$runtime\" "
+        "\"$SOURCE/tests/package/firmware/firmware.c\" \"$runtime\"/*.c parity.o -nostdlib -lgcc "
+        "-Wl,--entry=reset,--gc-sections,-z,noexecstack -o image && qemu-arm image");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -134,6 +147,7 @@ int main(void)
         cmocka_unit_test(a_wrong_call_is_explained),
         cmocka_unit_test(a_spec_may_have_any_file_name),
         cmocka_unit_test(the_installed_examples_build),
+        cmocka_unit_test(firmware_builds_from_the_installed_sources),
     };
     return cmocka_run_group_tests(tests, user_install, NULL);
 }

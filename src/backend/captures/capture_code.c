@@ -4,6 +4,7 @@
 
 #include "backend/captures/sweep_code.h"
 #include "backend/captures/walk_code.h"
+#include "backend/llvm/ir_notes.h"
 #include "backend/llvm/ir_record.h"
 
 enum {
@@ -133,8 +134,14 @@ static ir_value emit_all(struct emitter *e, const struct spec *spec, const uint3
     for (size_t place = 0; place < place_count(spec); place++) {
         bool may_have_own = place <= spec->searches.count || spec->primaries.count <= MAX_OWN_WALKS;
         struct head *head = cells[place] ? head_at(&e->table, cells[place]) : NULL;
-        if (head)
-            head->shown.walker = choose_walker(e, head, may_have_own);
+        if (!head)
+            continue;
+        head->shown.walker = choose_walker(e, head, may_have_own);
+        if (place > spec->searches.count && head->shown.walker != FUSM_NO_WALKER)
+            ir_serves(
+                ir, e->walkers.items[head->shown.walker],
+                &(uint32_t){(uint32_t)((place - spec->searches.count - 1) % spec->primaries.count)},
+                1);
     }
     return emit_table(e, spec, cells);
 }

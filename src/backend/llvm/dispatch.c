@@ -2,6 +2,8 @@
  * word. Threads that race to fill it store the same value. */
 #include "backend/llvm/dispatch.h"
 
+#include "backend/llvm/ir_notes.h"
+
 #include <string.h>
 
 enum {
@@ -67,6 +69,7 @@ struct dispatch dispatch_new(struct ir *ir)
         LLVMAddGlobal(ir->module, ir->i32, arena_printf(&ir->arena, "%s.isa", ir->prefix));
     LLVMSetInitializer(memo, ir_int(ir->i32, 0));
     LLVMSetLinkage(memo, LLVMInternalLinkage);
+    ir_note(ir, memo, "isa", 0);
     return (struct dispatch){detect_code(ir), memo};
 }
 

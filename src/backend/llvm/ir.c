@@ -1,6 +1,8 @@
 /* The builder's functions, control flow, memory and arithmetic. Constants are in ir_constant.c. */
 #include "backend/llvm/ir.h"
 
+#include "backend/llvm/ir_notes.h"
+
 #include <assert.h>
 #include <llvm-c/Target.h>
 #include <string.h>
@@ -73,6 +75,7 @@ ir_value ir_function(struct ir *ir, const char *name, ir_type result,
     ir->function = LLVMAddFunction(ir->module, arena_printf(&ir->arena, "%s.%s", ir->prefix, name),
                                    LLVMFunctionType(result, types, (unsigned)count, false));
     LLVMSetLinkage(ir->function, LLVMInternalLinkage);
+    ir_note(ir, ir->function, name, 0);
     for (unsigned i = 0; i < count; i++)
         ir_named(ir_argument(ir, i), parameters[i].name);
 

@@ -32,7 +32,8 @@ struct ir {
     VEC(struct ir_scope) scopes;
     struct map table_bytes; /* numbers `tables`, so that equal ones are shared */
     VEC(ir_value) tables;
-    struct arena arena; /* lives as long as the builder */
+    struct arena arena;     /* lives as long as the builder */
+    struct ir_notes *notes; /* null, unless the caller wants them for a listing */
 };
 
 /* The module stays the caller's, and must have its data layout set. */

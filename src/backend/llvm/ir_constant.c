@@ -2,6 +2,7 @@
  * faster than arrays of integers. */
 #include "backend/llvm/ir.h"
 
+#include "backend/llvm/ir_notes.h"
 #include "support/text.h"
 
 #include <assert.h>
@@ -41,6 +42,7 @@ ir_value ir_global(struct ir *ir, const char *name, ir_value constant)
     LLVMSetInitializer(global, constant);
     LLVMSetGlobalConstant(global, true);
     LLVMSetLinkage(global, LLVMPrivateLinkage);
+    ir_note(ir, global, name, 0);
     return global;
 }
 
@@ -56,6 +58,7 @@ ir_value ir_bytes(struct ir *ir, const char *name, const void *bytes, size_t siz
     }
     ir_value global = ir->tables.items[number];
     LLVMSetAlignment(global, MAX(LLVMGetAlignment(global), align));
+    ir_note(ir, global, name, 0);
     return global;
 }
 
@@ -77,6 +80,7 @@ static ir_value integer_table(struct ir *ir, const char *name, ir_type cell, con
     }
     bool long_table = count * width >= 4 * CACHE_LINE && ir->isa->vector_bytes > 0;
     ir_value table = ir_bytes(ir, name, bytes, count * width, long_table ? CACHE_LINE : width);
+    ir_note(ir, table, name, width);
     free(bytes);
     return table;
 }

@@ -1,6 +1,7 @@
 /* Checks --target and --cpu, since LLVM ignores names that it does not know, or aborts on them. */
 #include "backend/llvm/target.h"
 
+#include "backend/backend.h"
 #include "support/alloc.h"
 #include "support/arena.h"
 
@@ -11,8 +12,9 @@
 #include <unistd.h>
 
 struct request {
-    const char *triple, *cpu;
-    struct arena arena;
+    const char *triple, *cpu, *abi;
+    bool hasty;
+    struct arena *arena;
 };
 
 static bool starts_with(const char *string, const char *prefix)
@@ -23,22 +25,22 @@ static bool starts_with(const char *string, const char *prefix)
 /* Takes over a string of LLVM's. */
 static const char *keep(struct request *request, char *message)
 {
-    const char *copy = arena_printf(&request->arena, "%s", message);
+    const char *copy = arena_printf(request->arena, "%s", message);
     LLVMDisposeMessage(message);
     return copy;
 }
 
 static bool has_word(struct request *request, const char *list, const char *word)
 {
-    return strstr(arena_printf(&request->arena, ",%s,", list),
-                  arena_printf(&request->arena, ",%s,", word));
+    return strstr(arena_printf(request->arena, ",%s,", list),
+                  arena_printf(request->arena, ",%s,", word));
 }
 
 static enum isa_kind host_x86_isa(struct request *request)
 {
     const char *host = keep(request, LLVMGetHostCPUFeatures());
     for (enum isa_kind kind = ISA_AVX2; kind <= ISA_AVX512; kind++) {
-        char *rest = arena_printf(&request->arena, "%s", isa_table[kind].features);
+        char *rest = arena_printf(request->arena, "%s", isa_table[kind].features);
         while (rest)
             if (!has_word(request, host, strsep(&rest, ",")))
                 return kind - 1;
@@ -61,6 +63,10 @@ static bool choose_x86(struct target *target, struct request *request, struct di
     };
     const char *cpu = request->cpu;
     request->cpu = "x86-64";
+    if (cpu && (starts_with(cpu, "rv32") || starts_with(cpu, "rv64")))
+        return diag_error(diag,
+                          "--cpu %s needs a RISC-V target, such as --target riscv%.2s-unknown-elf",
+                          cpu, cpu + 2);
     target->least = ISA_SSE2;
     target->best = ISA_AVX512;
     if (!cpu)
@@ -92,12 +98,24 @@ static void choose_other(struct target *target, struct request *request)
         request->cpu = "";
     /* GCC calls the target `arm` even where the processor has only Thumb instructions. */
     if (starts_with(triple, "arm-") && starts_with(cpu, "cortex-m"))
-        request->triple = arena_printf(&request->arena, "thumb%s", triple + strlen("arm"));
+        request->triple = arena_printf(request->arena, "thumb%s", triple + strlen("arm"));
 }
 
-static bool is_bare_metal(const char *triple)
+static LLVMTargetMachineRef new_machine(LLVMTargetRef kind, const struct platform *platform,
+                                        bool hasty)
 {
-    return strstr(triple, "-none") || strstr(triple, "-unknown-elf");
+    LLVMTargetMachineOptionsRef options = LLVMCreateTargetMachineOptions();
+    LLVMTargetMachineOptionsSetCPU(options, platform->cpu);
+    LLVMTargetMachineOptionsSetFeatures(options, platform->features);
+    LLVMTargetMachineOptionsSetABI(options, platform->abi);
+    LLVMTargetMachineOptionsSetCodeGenOptLevel(options, hasty ? LLVMCodeGenLevelNone
+                                                              : LLVMCodeGenLevelDefault);
+    LLVMTargetMachineOptionsSetRelocMode(options, platform_is_bare_metal(platform) ? LLVMRelocStatic
+                                                                                   : LLVMRelocPIC);
+    LLVMTargetMachineRef machine =
+        LLVMCreateTargetMachineWithOptions(kind, platform->triple, options);
+    LLVMDisposeTargetMachineOptions(options);
+    return machine;
 }
 
 /* The only sign that LLVM gives of an unknown processor is a line on standard error. */
@@ -107,9 +125,7 @@ static bool create_machine(struct target *target, LLVMTargetRef kind, const stru
     fflush(stderr);
     int complaints = memfd_create("llvm", MFD_CLOEXEC), saved = dup(STDERR_FILENO);
     bool listening = complaints >= 0 && saved >= 0 && dup2(complaints, STDERR_FILENO) >= 0;
-    target->machine = LLVMCreateTargetMachine(
-        kind, request->triple, request->cpu, "", LLVMCodeGenLevelDefault,
-        is_bare_metal(request->triple) ? LLVMRelocStatic : LLVMRelocPIC, LLVMCodeModelDefault);
+    target->machine = new_machine(kind, &target->platform, request->hasty);
     bool known = !listening || lseek(complaints, 0, SEEK_END) == 0;
     if (listening)
         dup2(saved, STDERR_FILENO);
@@ -150,7 +166,8 @@ static bool open_request(struct target *target, struct request *request, bool ji
 {
     const char *host = keep(request, LLVMGetDefaultTargetTriple()), *given = request->triple;
     register_targets(given != NULL);
-    request->triple = given ? keep(request, LLVMNormalizeTargetTriple(given)) : host;
+    const char *plain = given ? platform_plain_triple(given, &request->cpu, request->arena) : NULL;
+    request->triple = plain ? keep(request, LLVMNormalizeTargetTriple(plain)) : host;
     if (request->cpu && strcmp(request->cpu, "native") == 0 &&
         strncmp(request->triple, host, strcspn(host, "-") + 1) != 0)
         return diag_error(diag, "--cpu native does not go with the target '%s'", given);
@@ -174,16 +191,19 @@ static bool open_request(struct target *target, struct request *request, bool ji
         return diag_error(diag, "unknown target '%s'; give a triple such as aarch64-linux-gnu",
                           given ? given : host);
     }
-    return create_machine(target, kind, request, diag);
+    target->platform =
+        (struct platform){request->triple, request->cpu, "", request->abi ? request->abi : ""};
+    return platform_complete(&target->platform, request->arena, diag) &&
+           create_machine(target, kind, request, diag);
 }
 
-bool target_open(struct target *target, const char *triple, const char *cpu, bool jit,
-                 struct diag *diag)
+bool target_open(struct target *target, const struct backend_goal *goal, struct diag *diag)
 {
     *target = (struct target){0};
-    struct request request = {.triple = triple, .cpu = cpu};
-    bool ok = open_request(target, &request, jit, diag);
-    arena_free(&request.arena);
+    struct request request = {goal->triple, goal->cpu, goal->abi, goal->hasty, &target->arena};
+    if (goal->hasty && !goal->cpu)
+        request.cpu = "portable";
+    bool ok = open_request(target, &request, goal->jit, diag);
     if (!ok)
         target_close(target);
     return ok;
@@ -193,5 +213,6 @@ void target_close(struct target *target)
 {
     if (target->machine)
         LLVMDisposeTargetMachine(target->machine);
-    target->machine = NULL;
+    arena_free(&target->arena);
+    *target = (struct target){0};
 }

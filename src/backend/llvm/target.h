@@ -3,20 +3,21 @@
 #define FUSM_BACKEND_LLVM_TARGET_H
 
 #include "backend/analysis/isa.h"
-#include "support/diag.h"
+#include "backend/llvm/platform.h"
 
 #include <llvm-c/TargetMachine.h>
 
 struct target {
     LLVMTargetMachineRef machine;
+    struct platform platform;
+    struct arena arena; /* for the platform's strings */
     /* Kernels are made for each of isa_table[least..best]. If they differ, the code picks one at
      * run time. */
     enum isa_kind least, best;
 };
 
-/* `triple` and `cpu` are as in backend_goal. With `jit`, no `cpu` means this one. */
-bool target_open(struct target *target, const char *triple, const char *cpu, bool jit,
-                 struct diag *diag);
+struct backend_goal;
+bool target_open(struct target *target, const struct backend_goal *goal, struct diag *diag);
 void target_close(struct target *target);
 
 #endif

@@ -1,4 +1,6 @@
 /* A matcher as the bytes of a file. */
+#include "backend/object/library_names.h"
+#include "backend/object/listing.h"
 #include "backend/object/module.h"
 
 #include <llvm-c/BitWriter.h>
@@ -16,12 +18,6 @@ static bool write_module(LLVMModuleRef module, const struct target *target,
 {
     if (format == BACKEND_BITCODE)
         return take_buffer(LLVMWriteBitcodeToMemoryBuffer(module), out);
-    if (format == BACKEND_LLVM) {
-        char *listing = LLVMPrintModuleToString(module);
-        text_puts(out, listing);
-        LLVMDisposeMessage(listing);
-        return true;
-    }
     char *message = NULL;
     LLVMMemoryBufferRef buffer = NULL;
     unsigned errors = diag->errors;
@@ -39,9 +35,15 @@ static bool write_module(LLVMModuleRef module, const struct target *target,
 bool backend_emit(const struct backend_plan *plan, const char *symbol, enum backend_format format,
                   struct text *out, struct diag *diag)
 {
+    warn_of_library_name(symbol, diag);
+    struct ir_notes notes = {0};
+    bool listed = format == BACKEND_LLVM;
     LLVMContextRef context = LLVMContextCreate();
-    LLVMModuleRef module = module_build(context, plan, symbol, diag);
-    bool ok = module && write_module(module, &plan->target, format, out, diag);
+    LLVMModuleRef module = module_build_noted(context, plan, symbol, listed ? &notes : NULL, diag);
+    bool ok = module && (listed || write_module(module, &plan->target, format, out, diag));
+    if (ok && listed)
+        listing_write(module, plan, &notes, out);
+    ir_notes_free(&notes);
     if (module)
         LLVMDisposeModule(module);
     LLVMContextDispose(context);

@@ -2,6 +2,7 @@
 #include "backend/object/feed_code.h"
 
 #include "backend/kernels/scanner.h"
+#include "backend/llvm/ir_notes.h"
 #include "backend/object/tuple_code.h"
 
 /* Several passes take a long buffer in slices that stay in the cache from one to the next. */
@@ -96,6 +97,17 @@ static ir_value tuple_function(struct ir *ir, const struct joint_pass *joint, bo
     return written ? written : write(ir, name, &joint->tuples, joint->pass.machine.states);
 }
 
+static void note_members(struct ir *ir, const struct joint_code *code, size_t pass)
+{
+    const struct joint_pass *joint = &code->plan->joint.items[pass];
+    const struct pass_code *own = &code->passes[pass];
+    const u32_vec *members = &joint->tuples.parts[0].positions;
+    ir_value parts[] = {own->scanner.function, own->scanner.descriptor, own->enter, own->leave,
+                        joint->share.bits ? code->sieves[joint->share.sieve] : NULL};
+    for (size_t i = 0; i < COUNT_OF(parts) && parts[i]; i++)
+        ir_serves(ir, parts[i], members->items, members->count);
+}
+
 static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
 {
     struct joint_code code = {.plan = plan,
@@ -116,6 +128,8 @@ static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
         struct kernel k = kernel_of_sieve(ir, name, &plan->sieves.items[i]);
         code.sieves[i] = k.shape.filter.kind == FILTER_OFF ? NULL : kernel_sieve(&k);
     }
+    for (size_t i = 0; i < plan->joint.count; i++)
+        note_members(ir, &code, i);
     return code;
 }
 
@@ -161,8 +175,10 @@ ir_value feed_code_one(struct ir *ir, const struct plan *plan)
     }
     scanners_free(&scanners);
     ir_value *by_machine = ARENA_NEW(&ir->arena, ir_value, plan->solo_of.count);
-    for (size_t i = 0; i < plan->solo_of.count; i++)
+    for (uint32_t i = 0; i < plan->solo_of.count; i++) {
         by_machine[i] = solos[plan->solo_of.items[i]];
+        ir_serves(ir, by_machine[i], &i, 1);
+    }
     ir_value table = ir_global(ir, "scanners", ir_array(by_machine, plan->solo_of.count));
 
     struct feed_arguments a = start_entry(ir, "feed_one", true);

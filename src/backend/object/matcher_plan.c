@@ -90,8 +90,7 @@ struct backend_plan *backend_plan(const struct spec *spec, const struct fusion *
                                   struct backend_goal goal, struct diag *diag)
 {
     struct backend_plan *plan = NEW(struct backend_plan, 1);
-    if (!target_open(&plan->target, goal.triple, goal.cpu, goal.jit, diag) ||
-        !all_fit(spec, fusion, diag)) {
+    if (!target_open(&plan->target, &goal, diag) || !all_fit(spec, fusion, diag)) {
         backend_plan_free(plan);
         return NULL;
     }

@@ -69,8 +69,8 @@ static bool tidy(LLVMModuleRef module, const struct target *target, struct diag 
     return ok;
 }
 
-LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
-                           const char *symbol, struct diag *diag)
+LLVMModuleRef module_build_noted(LLVMContextRef context, const struct backend_plan *plan,
+                                 const char *symbol, struct ir_notes *notes, struct diag *diag)
 {
     const struct target *target = &plan->target;
     LLVMResetFatalErrorHandler();
@@ -80,10 +80,18 @@ LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *pl
     LLVMModuleRef module = empty_module(context, symbol, target);
     struct ir ir;
     ir_init(&ir, module, symbol, &isa_table[target->least]);
+    ir.notes = notes;
     record_emit(&ir, plan, symbol);
     ir_free(&ir);
+    platform_mark(&target->platform, module);
     if (verify(module, diag) && tidy(module, target, diag))
         return module;
     LLVMDisposeModule(module);
     return NULL;
+}
+
+LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
+                           const char *symbol, struct diag *diag)
+{
+    return module_build_noted(context, plan, symbol, NULL, diag);
 }

@@ -10,6 +10,10 @@
  * in it go to `diag`. */
 LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
                            const char *symbol, struct diag *diag);
+/* The same, and it fills the notes for a listing, unless they are null. */
+struct ir_notes;
+LLVMModuleRef module_build_noted(LLVMContextRef context, const struct backend_plan *plan,
+                                 const char *symbol, struct ir_notes *notes, struct diag *diag);
 
 /* True for no error. Otherwise it consumes the error, and reports it. */
 bool module_succeeded(LLVMErrorRef error, struct diag *diag);

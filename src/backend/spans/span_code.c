@@ -5,6 +5,7 @@
  * large set shares one pair that reads the shape from `tables`, to keep the compile time short. */
 #include "backend/spans/span_code.h"
 
+#include "backend/llvm/ir_notes.h"
 #include "backend/spans/span_pivot.h"
 #include "backend/spans/span_table.h"
 
@@ -273,8 +274,10 @@ static ir_value emit_patterns(struct ir *ir, const struct spec *spec, size_t wit
         shared[0] = emit_reverse(ir, NULL);
         shared[1] = emit_forward(ir, NULL);
     }
-    for (size_t i = 0; i < spec->primaries.count; i++)
+    for (uint32_t i = 0; i < spec->primaries.count; i++) {
         scanners[i] = emit_scanner(ir, spec->primaries.items[i].spans, shared[0] ? shared : NULL);
+        ir_serves(ir, scanners[i], &i, 1);
+    }
     return ir_global(ir, "span.patterns", ir_array(scanners, spec->primaries.count));
 }
 
