@@ -5,10 +5,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 jobs=$(nproc)
 
 build_packages=(gcc g++ libc6-dev cmake ninja-build pkgconf flex bison llvm-19-dev
-    libjansson-dev liblz4-dev libnats-dev libunistring-dev libxxhash-dev)
+    libjansson-dev liblz4-dev libnats-dev libunistring-dev libxxhash-dev
+    zlib1g-dev libzstd-dev liblzma-dev libbz2-dev)
 test_packages=(libcmocka-dev libhyperscan-dev libpcre2-dev nats-server openssl graphviz jq dict-gcide
     logcheck-database make git file dpkg-dev groff-base clang-19 lld-19 libclang-rt-19-dev qemu-user
-    gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-none-eabi)
+    gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-none-eabi gzip zstd xz-utils bzip2 time)
 bench_packages=(libhyperscan-dev libpcre2-dev re2c ragel ripgrep dict-gcide nats-server time sec
     fail2ban)
 lint_packages=(clang-format-14 clang-tidy-14 shellcheck git)

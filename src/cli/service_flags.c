@@ -96,10 +96,28 @@ bool service_keeps(const struct service_options *options, const char *path)
     return is_among(path, &options->state_path, 1) || is_among(path, &options->output_path, 1);
 }
 
+/* A place in a compressed file could be found again only by unpacking all before it. */
+static bool check_unpacked(const struct service_options *options, const string_vec *inputs,
+                           struct diag *diag)
+{
+    vec_each (path, inputs) {
+        enum packing packing = service_can_mark(*path) ? packing_of_file(*path) : PACKING_NONE;
+        if (packing_is_known(packing))
+            return diag_error(diag,
+                              "%s is compressed with %s, so --%s can keep no place in it; scan it "
+                              "without that, or unpack it first",
+                              *path, packing_name(packing), options->follow ? "follow" : "resume");
+    }
+    return true;
+}
+
 bool service_flags_fit(const struct service_options *options, bool lines, const string_vec *inputs,
                        const struct compilation *compilation, struct diag *diag)
 {
     const char *state = options->state_path;
+    bool unpacks = lines || options->decompress || compilation->spec.events.count > 0;
+    if (unpacks && (options->resume || options->follow) && !check_unpacked(options, inputs, diag))
+        return false;
     if (lines && state && !options->resume)
         return diag_error(diag, "--state has nothing to carry under --lines, where every line "
                                 "starts afresh, unless --resume gives it a place");

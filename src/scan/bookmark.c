@@ -39,13 +39,17 @@ static void put_text(struct text *bytes, const struct text *text)
     wire_put_string(bytes, text->bytes, text->size);
 }
 
+/* One number holds the line ends and the encoding, for which 0 is "not known yet". */
+#define ENCODING_CODES ((uint64_t)ENCODING_UTF32BE + 2)
+
 static void put_place(struct text *bytes, const struct input_place *place)
 {
     const uint64_t *const fields[] = MARK_FIELDS(place->mark);
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         wire_put_number(bytes, *fields[i]);
     wire_put_number(bytes, place->lines);
-    wire_put_number(bytes, place->encoding_known ? place->decoder.encoding + 1 : 0);
+    uint64_t encoding = place->encoding_known ? place->decoder.encoding + 1 : 0;
+    wire_put_number(bytes, place->line_ends * ENCODING_CODES + encoding);
     wire_put_string(bytes, place->decoder.held, place->decoder.held_size);
     put_text(bytes, &place->rest);
 }
@@ -91,7 +95,9 @@ static void take_place(struct cursor *cursor, struct input_place *place)
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         *fields[i] = cursor_number(cursor);
     place->lines = cursor_number(cursor);
-    uint64_t encoding = take_below(cursor, ENCODING_UTF32BE + 2);
+    uint64_t code = take_below(cursor, LINE_ENDS_KINDS * ENCODING_CODES);
+    uint64_t encoding = code % ENCODING_CODES;
+    place->line_ends = (enum line_ends)(code / ENCODING_CODES);
     place->encoding_known = encoding > 0;
     place->decoder.encoding = (enum encoding)(encoding - place->encoding_known);
     place->decoder.held_size = take_below(cursor, sizeof place->decoder.held);

@@ -11,6 +11,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <string.h>
+#include <sys/eventfd.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -42,6 +43,8 @@ bool input_open(struct input *input, const char *path, enum input_form form, siz
                        .read_size = read_size,
                        .encoding_known = form == INPUT_BYTES};
     input->owns_descriptor = !standard && input->descriptor >= 0;
+    input->file =
+        (struct packed_reader){input->name, input->descriptor, .unpacks = form != INPUT_BYTES};
     struct stat status;
     if (input->descriptor < 0 || fstat(input->descriptor, &status) != 0)
         return failed(input, diag);
@@ -79,11 +82,14 @@ void input_open_source(struct input *input, struct source *source, const struct 
                             .form = form,
                             .read_size = read_size,
                             .encoding_known = form == INPUT_BYTES || place->encoding_known};
-    if (form != INPUT_BYTES)
+    if (form != INPUT_BYTES) {
         input->decoder = place->decoder;
+        input->line_ends = place->line_ends;
+    }
     text_puts(&input->ready, "");
     text_append(input->encoding_known ? &input->ready : &input->raw, place->rest.bytes,
                 place->rest.size);
+    input->settled = input->line_ends == LINE_ENDS_UNSURE ? 0 : input->ready.size;
 }
 
 void input_get_place(const struct input *input, struct input_place *place)
@@ -91,6 +97,7 @@ void input_get_place(const struct input *input, struct input_place *place)
     place->mark = input->source->mark;
     place->encoding_known = input->encoding_known;
     place->decoder = input->decoder;
+    place->line_ends = input->line_ends;
     place->rest.size = 0;
     text_append(&place->rest, input->ready.bytes + input->given, input->ready.size - input->given);
     text_append(&place->rest, input->raw.bytes, input->raw.size);
@@ -98,22 +105,11 @@ void input_get_place(const struct input *input, struct input_place *place)
 
 /* ---- Reading ---- */
 
-/* Appends one read's bytes. Returns their number, 0 at the end, or -1. */
-static ssize_t read_into(struct input *input, struct text *text)
+/* Where the next bytes go. */
+static struct text *landing(struct input *input)
 {
-    text->bytes = vec_grow(text->bytes, &text->capacity, text->size + input->read_size + 1, 1);
-    for (;;) {
-        ssize_t size = read(input->descriptor, text->bytes + text->size, input->read_size);
-        if (size >= 0) {
-            text->size += (size_t)size;
-            input->bytes_read += (size_t)size;
-            return size;
-        }
-        if (errno == EAGAIN)
-            poll(&(struct pollfd){.fd = input->descriptor, .events = POLLIN}, 1, -1);
-        else if (errno != EINTR)
-            return -1;
-    }
+    bool direct = input->encoding_known && input->decoder.encoding == ENCODING_UTF8;
+    return direct ? &input->ready : &input->raw;
 }
 
 /* A live pipe's first line must not wait for more, unless its LF may be half of a UTF-16 one. */
@@ -134,8 +130,10 @@ static void decode(struct input *input, bool whole, struct diag *diag)
     size_t mark_size = 0;
     if (input->raw.size == 0 || (first && !whole && !tells_encoding(&input->raw)))
         return;
-    if (first)
+    if (first) {
         input->decoder.encoding = encoding_detect(input->raw.bytes, input->raw.size, &mark_size);
+        input->line_ends = LINE_ENDS_UNSURE;
+    }
     input->encoding_known = true;
     decoder_feed(&input->decoder, input->raw.bytes + mark_size, input->raw.size - mark_size,
                  &input->ready);
@@ -144,11 +142,32 @@ static void decode(struct input *input, bool whole, struct diag *diag)
         check_text_head(input->name, &input->ready, diag);
 }
 
+/* A short log whose lines end with CR has no LF to show its encoding. */
+static bool has_two_crs(const struct text *head)
+{
+    const char *first = head->size > 0 ? memchr(head->bytes, '\r', head->size) : NULL;
+    return first && first != memrchr(head->bytes, '\r', head->size);
+}
+
+/* Decodes what has been read, and converts its line ends, as far as both are known. */
+static void settle(struct input *input, enum line_ends_outlook outlook, struct diag *diag)
+{
+    if (outlook == NO_MORE)
+        packed_give_up(&input->file, landing(input));
+    decode(input, outlook == NO_MORE || (outlook == MORE_LATER && has_two_crs(&input->raw)), diag);
+    if (outlook == NO_MORE)
+        decoder_finish(&input->decoder, &input->ready);
+    line_ends_convert(&input->line_ends, &input->ready, input->settled, outlook);
+    if (input->line_ends != LINE_ENDS_UNSURE)
+        input->settled = input->ready.size;
+}
+
 static void drop_last_block(struct input *input)
 {
     if (input->given == 0)
         return;
     input->ready.size -= input->given;
+    input->settled -= input->given;
     memmove(input->ready.bytes, input->ready.bytes + input->given, input->ready.size);
     input->given = 0;
 }
@@ -167,8 +186,7 @@ static void give(struct input *input, size_t size, struct block *block)
 static bool end_file(struct input *input, struct diag *diag)
 {
     struct text *ready = &input->ready;
-    decode(input, true, diag);
-    decoder_finish(&input->decoder, ready);
+    settle(input, NO_MORE, diag);
     if (input->decoder.damaged > 0)
         diag_warning(diag, "%s is not well-formed %s: %ju of its characters were read as U+FFFD",
                      input->name, encoding_name(input->decoder.encoding),
@@ -177,7 +195,15 @@ static bool end_file(struct input *input, struct diag *diag)
                       (ready->size > 0 ? ready->bytes[ready->size - 1] != '\n' : input->in_line);
     if (unfinished)
         text_puts(ready, "\n");
+    input->settled = ready->size;
     return unfinished;
+}
+
+/* No LF lies before `from`. */
+static void give_lines(struct input *input, size_t from, struct block *block)
+{
+    const char *last = memrchr(input->ready.bytes + from, '\n', input->settled - from);
+    give(input, last ? (size_t)(last - input->ready.bytes) + 1 : 0, block);
 }
 
 void input_end(struct input *input, struct block *block, struct diag *diag)
@@ -185,12 +211,16 @@ void input_end(struct input *input, struct block *block, struct diag *diag)
     drop_last_block(input);
     input->ended = true;
     if (input->keeps_rest) {
-        give(input, 0, block);
+        size_t carried = input->settled;
+        settle(input, MORE_LATER, diag);
+        give_lines(input, carried, block);
         return;
     }
     bool unfinished = end_file(input, diag);
     give(input, input->ready.size, block);
-    block->unfinished = unfinished;
+    /* Only a signal can leave it more lines than one, and then only if they end with CR. */
+    block->unfinished =
+        unfinished && (input->form != INPUT_LINES || !memchr(block->bytes, '\n', block->size - 1));
 }
 
 /* The next file may have a byte-order mark, or another encoding. */
@@ -201,14 +231,8 @@ static void begin_next_file(struct input *input, enum source_news news, struct d
         return;
     end_file(input, diag);
     input->decoder = (struct decoder){0};
+    input->line_ends = LINE_ENDS_LF;
     input->encoding_known = input->form == INPUT_BYTES;
-}
-
-/* Where the next bytes go. */
-static struct text *landing(struct input *input)
-{
-    bool direct = input->encoding_known && input->decoder.encoding == ENCODING_UTF8;
-    return direct ? &input->ready : &input->raw;
 }
 
 static enum source_news read_source(struct input *input, struct diag *diag)
@@ -238,41 +262,57 @@ static enum source_news read_more(struct input *input, struct diag *diag)
             (news == SOURCE_NEW_FILE || news == SOURCE_TRUNCATED) && input->source->mark.id != 0;
         return entered ? read_source(input, diag) : news;
     }
-    ssize_t size = read_into(input, landing(input));
-    if (size < 0)
-        failed(input, diag);
-    return size < 0 ? SOURCE_FAILED : size == 0 ? SOURCE_END : SOURCE_BYTES;
+    enum source_news news = packed_read(&input->file, landing(input), input->read_size, diag);
+    input->bytes_read = input->file.bytes_read;
+    if (input->file.pending && input->live && input->always_ready <= 0)
+        input->always_ready = eventfd(1, EFD_CLOEXEC);
+    bool stands_in = input->file.pending && input->always_ready > 0;
+    input->descriptor = stands_in ? input->always_ready : input->file.descriptor;
+    return news;
+}
+
+/* Lines that end with CR may show only at the end. They go before the last block, which then holds
+ * no more than an unfinished line. The next read finds the end again. */
+static bool give_late_lines(struct input *input, struct block *block, struct diag *diag)
+{
+    size_t carried = input->settled;
+    if (input->form != INPUT_LINES || input->keeps_rest)
+        return false;
+    settle(input, NO_MORE, diag);
+    give_lines(input, carried, block);
+    return block->size > 0;
 }
 
 bool input_read(struct input *input, struct block *block, struct diag *diag)
 {
-    struct text *ready = &input->ready;
     drop_last_block(input);
-    size_t carried = ready->size;
+    size_t carried = input->settled;
     enum source_news news = read_more(input, diag);
     if (news == SOURCE_FAILED)
         return false;
     if (news == SOURCE_END) {
-        input_end(input, block, diag);
+        if (!give_late_lines(input, block, diag))
+            input_end(input, block, diag);
         return true;
     }
-    decode(input, false, diag);
+    settle(input, news == SOURCE_IDLE ? MORE_LATER : MORE_FOLLOWS, diag);
     if (input->form != INPUT_LINES) {
-        give(input, ready->size, block);
+        give(input, input->settled, block);
         return true;
     }
-    const char *last = memrchr(ready->bytes + carried, '\n', ready->size - carried);
-    if (!last && ready->size > INPUT_MAX_LINE)
-        return diag_error(diag, "%s has a line longer than the limit of %zu MiB", input->name,
-                          INPUT_MAX_LINE >> 20);
-    give(input, last ? (size_t)(last - ready->bytes) + 1 : 0, block);
-    return true;
+    give_lines(input, carried, block);
+    return block->size > 0 || input->ready.size <= INPUT_MAX_LINE ||
+           diag_error(diag, "%s has a line longer than the limit of %zu MiB", input->name,
+                      INPUT_MAX_LINE >> 20);
 }
 
 void input_close(struct input *input)
 {
     if (input->owns_descriptor)
-        close(input->descriptor);
+        close(input->file.descriptor);
+    if (input->always_ready > 0)
+        close(input->always_ready);
+    packed_reader_free(&input->file);
     if (input->source)
         input->source->close(input->source);
     text_free(&input->raw);

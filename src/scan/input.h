@@ -2,7 +2,8 @@
 #ifndef FUSM_SCAN_INPUT_H
 #define FUSM_SCAN_INPUT_H
 
-#include "scan/source.h"
+#include "scan/input_packed.h"
+#include "scan/line_ends.h"
 #include "support/encoding.h"
 
 #define INPUT_BLOCK_SIZE ((size_t)256 << 10)
@@ -11,7 +12,7 @@
 
 enum input_form {
     INPUT_BYTES, /* exactly as they are */
-    INPUT_TEXT,  /* as UTF-8, without a byte-order mark, and with the LF that a last line lacks */
+    INPUT_TEXT,  /* as UTF-8 with LFs, without a byte-order mark, and with a last LF */
     INPUT_LINES, /* likewise, and each block holds whole lines */
 };
 
@@ -29,6 +30,7 @@ struct input_place {
     uint64_t lines; /* in the blocks so far; the input does not count them, but its reader does */
     bool encoding_known;
     struct decoder decoder;
+    enum line_ends line_ends;
     struct text rest; /* read, but in no block yet; decoded if the encoding is known */
 };
 
@@ -37,10 +39,14 @@ void input_place_free(struct input_place *place);
 
 struct input {
     const char *name; /* for rows and messages */
-    int descriptor;
-    bool live;  /* not a regular file, so a read may wait: flush the rows first */
-    bool ended; /* the last block has been given */
+    int descriptor;   /* to poll before a read */
+    bool live;        /* not a regular file, so a read may wait: flush the rows first */
+    bool ended;       /* the last block has been given */
     uint64_t bytes_read, file_size; /* for progress; the size is 0 if unknown */
+
+    /* Without a source. Text is always unpacked; for bytes the caller may set `file.unpacks`. */
+    struct packed_reader file;
+    int always_ready; /* stands in as `descriptor` while there is more to unpack; 0 if not open */
 
     /* With a source. */
     struct source *source;
@@ -52,8 +58,10 @@ struct input {
     bool owns_descriptor, encoding_known;
     bool in_line; /* the last byte given was no LF */
     struct decoder decoder;
+    enum line_ends line_ends;
     struct text raw;   /* bytes that wait to be decoded */
     struct text ready; /* the last block, then bytes that no block has held yet */
+    size_t settled;    /* of `ready`: the bytes whose line ends are converted */
     size_t given;      /* the size of the last block */
     uint64_t offset;
 };

@@ -11,6 +11,7 @@ struct service_options {
     const char *output_path; /* likewise */
     bool finish;             /* with a state file: the stream ends with the last input */
     bool resume, follow;
+    bool decompress; /* bytes are unpacked too, as lines always are */
 };
 
 static inline enum state_access service_access(const struct service_options *options)

@@ -1,4 +1,4 @@
-/* Each warning names the cause, and a command that converts the file. */
+/* Each warning names the cause and, where there is one, a command that converts the file. */
 #include "scan/text_checks.h"
 
 #include "support/alloc.h"
@@ -6,7 +6,6 @@
 #include <string.h>
 
 enum {
-    FIRST_LINE = 512, /* where a CR is looked for */
     FIRST_LINES = 4096,
     STRETCH = 256,
     TRUSTED_AFTER = 4 << 20,
@@ -29,21 +28,11 @@ static bool has_wide_line_feeds(const struct text *head, size_t zero_side)
 
 void check_text_head(const char *name, const struct text *head, struct diag *diag)
 {
-    static const struct {
-        const char *magic;
-        size_t at;
-        const char *format, *tool;
-    } packers[] = {{"\037\213\010", 0, "gzip", "zcat"},
-                   {"1AY&SY", 4, "bzip2", "bzcat"},
-                   {"\3757zXZ", 0, "xz", "xzcat"},
-                   {"\050\265\057\375", 0, "zstd", "zstdcat"}};
-    for (size_t i = 0; i < COUNT_OF(packers); i++) {
-        size_t size = strlen(packers[i].magic), at = packers[i].at;
-        if (head->size >= at + size && memcmp(head->bytes + at, packers[i].magic, size) == 0) {
-            diag_warning(diag, "%s is compressed with %s; pipe it through %s", name,
-                         packers[i].format, packers[i].tool);
-            return;
-        }
+    enum packing packing = packing_detect(head->bytes, head->size);
+    if (packing_is_known(packing)) {
+        diag_warning(diag, "%s holds data that is compressed with %s, and is read as it is", name,
+                     packing_name(packing));
+        return;
     }
     if (has_wide_line_feeds(head, 0) || has_wide_line_feeds(head, 1))
         diag_warning(
@@ -51,12 +40,6 @@ void check_text_head(const char *name, const struct text *head, struct diag *dia
             "%s may be UTF-16 or UTF-32 without a byte-order mark, but is read as bytes; if "
             "so, pipe it through a command like iconv -f UTF-16LE -t UTF-8",
             name);
-    if (head->size > 1 && memchr(head->bytes, '\r', MIN(head->size, FIRST_LINE) - 1) &&
-        !memchr(head->bytes, '\n', head->size))
-        diag_warning(diag,
-                     "%s seems to end its lines with CR alone, which ends no line here; pipe it "
-                     "through tr '\\r' '\\n'",
-                     name);
 }
 
 static bool is_ascii_stretch(const uint8_t *bytes)

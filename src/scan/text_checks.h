@@ -4,7 +4,7 @@
 
 #include "scan/input.h"
 
-/* Looks at an input's first bytes for compression, wide characters, and lines ended by CR alone. */
+/* Looks at an input's first bytes for wide characters, and for compression that is left. */
 void check_text_head(const char *name, const struct text *head, struct diag *diag);
 
 /* For one input. A zeroed one is ready. */

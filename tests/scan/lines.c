@@ -92,11 +92,9 @@ static void text_that_cannot_be_read_gets_a_message(void **state)
     (void)state;
     expect_message("printf '\\377\\376a\\0\\0\\330\\n\\0' | fusm scan --lines -e a", 0,
                    "1\tp1\ta\xef\xbf\xbd\n", "not well-formed UTF-16LE");
-    expect_message("echo needle | gzip | fusm scan --lines -e '^needle'", 1, "", "zcat");
     expect_message("printf 'a\\nb\\n' | iconv -t UTF-32BE | fusm scan --lines -e '^b'", 1, "",
                    "without a byte-order mark");
     expect_rows("printf 'a\\0\\nab\\0\\nb\\n' | fusm scan --lines --count -e '^b'", 0, "p1\t1\n");
-    expect_message("printf 'a\\rb\\r' | fusm scan --lines -e '^b'", 1, "", "CR alone");
 }
 
 static void a_code_page_is_named_if_it_can_cost_rows(void **state)

@@ -40,6 +40,7 @@ bool checkpoints_prepare(struct checkpoints *checkpoints)
         return true;
     bool readable = input_open(&run->window.input, checkpoints->path, window_form(&run->window),
                                run->window.read_size, run->diag);
+    run->window.input.file.unpacks |= service->decompress;
     if (options->marks)
         input_close(&run->window.input);
     return readable;
