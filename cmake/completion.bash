@@ -18,6 +18,8 @@ _fusm() {
             choices="obj asm llvm bitcode header dot"
         elif [[ $option == --cpu ]]; then
             choices="baseline avx2 avx512 native portable"
+        elif [[ $option == --color && $word != -* ]]; then
+            choices="auto always never"
         elif [[ $word == -* ]]; then
             choices="$(sed -En 's/^ +(-., )?(--[a-z-]+).*/\2/p' <<<"$help") --help"
         else

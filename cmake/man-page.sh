@@ -21,7 +21,7 @@ command_to_roff() {
         /^Examples:$/ { print ".SS Examples\n.nf"; examples = 1; next }
         examples { sub(/^  /, ""); print roff($0); next }
         /^[A-Z].*:$/ { print ".SS " substr($0, 1, length($0) - 1); next }
-        match($0, /^ +(-[a-zA-Z], )?--[a-z-]+( [^ ]+)?/) {
+        match($0, /^ +((-[a-zA-Z], )?--[a-z-]+( [^ ]+)?|-[a-zA-Z])/) {
             option = substr($0, 1, RLENGTH)
             help = substr($0, RLENGTH + 1)
             sub(/^ +/, "", option)

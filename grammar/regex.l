@@ -22,7 +22,7 @@
     (yyextra->range_step = 0, yylval->NAMED_CLASS = yyextra->flags, NAMED_CLASS)
 %}
 
-%x CLASS CLASS_FIRST QUOTED COMMENT
+%x CLASS CLASS_FIRST QUOTED COMMENT FIXED
 
 WIDE    [\xc2-\xf4][\x80-\xbf]+
 ANY     {WIDE}|.|\n
@@ -34,6 +34,11 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 
 %%
 
+%{
+    if (yyextra->fixed)
+        BEGIN(FIXED);
+%}
+
 "|"                     return '|';
 {COUNT}"?"?             {
                             bool read = regex_read_repeat(yyextra, *yylloc, &yylval->REPEAT);
@@ -43,6 +48,11 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 \\C                     return AN_ATOM(expr_symbols(yyextra->syntax, ALL_BYTES));
 \\R                     return AN_ATOM(regex_line_break(yyextra, *yylloc));
 [$^]|\\[AzbB]           return AN_ATOM(regex_assertion(yyextra, yytext[yyleng - 1]));
+\\[bB]/"{"[a-z][a-z-]{0,15}"}" {
+                            regex_warn_of_braces(yyextra, *yylloc);
+                            return AN_ATOM(regex_assertion(yyextra, yytext[1]));
+                        }
+\\[<>]                  regex_warn_of_angle(yyextra, *yylloc); return A_CHARACTER(true);
 
 "("|"(?"P?"<"{NAME}">"  return TOKEN_IF(regex_open_group(yyextra, *yylloc), '(');
 "(?"[A-Za-z-]*":"       {
@@ -60,6 +70,7 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 "(?"                    return REFUSE(REFUSE_GROUP);
 
 "[""^"?                 {
+                            regex_warn_of_word_class(yyextra, *yylloc);
                             BEGIN(CLASS_FIRST);
                             yyextra->class_opening = *yylloc;
                             yyextra->range_step = 0;
@@ -94,8 +105,8 @@ NAME    ([0-9A-Za-z_]|{WIDE})+
 <INITIAL,CLASS>{NAMED}  return A_NAMED_CLASS;
 <INITIAL,CLASS>{ESCAPE} return A_CHARACTER(true);
 <INITIAL,CLASS>\\{ANY}? return REFUSE(REFUSE_ESCAPE);
-<INITIAL,CLASS,QUOTED>{ANY} return A_CHARACTER(false);
-<INITIAL,QUOTED,COMMENT><<EOF>> return TOKEN_IF(regex_end(yyextra), REGEX_YYEOF);
+<INITIAL,CLASS,QUOTED,FIXED>{ANY} return A_CHARACTER(false);
+<INITIAL,QUOTED,COMMENT,FIXED><<EOF>> return TOKEN_IF(regex_end(yyextra), REGEX_YYEOF);
 
 %%
 

@@ -57,7 +57,8 @@ branch:
 
 sequence:
     piece
-  | sequence piece              { $$ = expr_new(reader->syntax, EXPR_SEQUENCE, @$, $1, $2); }
+  | sequence piece              { regex_check_neighbours(reader, @2, $1, $2);
+                                  $$ = expr_new(reader->syntax, EXPR_SEQUENCE, @$, $1, $2); }
 
 piece:
     atom

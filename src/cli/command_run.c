@@ -14,9 +14,11 @@
 
 static const struct cli_option run_table[] = {
     {"lines", 0, OPTION_FLAG, FIELD(lines), NULL, "match each line on its own, as grep does", 0, 0},
-    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+    {"count", 'c', OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
+    {"decompress", 'z', OPTION_FLAG, FIELD(service.decompress), NULL,
+     "unpack gzip, zstd, xz and bzip2 over bytes too, as for lines", 0, 0},
     {"journal", 0, OPTION_TEXT, FIELD(journal_path), "FILE",
      "write a JSON line for each fault and recovery", 0, 0},
     {"inject", 0, OPTION_LIST, FIELD(injections), "FAULT",
@@ -91,14 +93,16 @@ static bool check_input(struct cluster_options *options, string_vec *paths, stru
     if (!service_flags_check(service, options->format, options->from ? NULL : paths, diag))
         return false;
     const char *path = options->from ? NULL : paths->items[0];
-    options->marks = !path || service->resume ||
-                     (service_can_mark(path) &&
-                      (service->follow || options->standby ||
-                       (options->nats.url && stat(path, &status) == 0 && status.st_size > 0)));
+    options->marks =
+        !path || service->resume ||
+        (service_can_mark(path) &&
+         (service->follow || (!packing_is_known(packing_of_file(path)) &&
+                              (options->standby || (options->nats.url && stat(path, &status) == 0 &&
+                                                    status.st_size > 0)))));
     return options->marks || !options->standby ||
-           diag_error(
-               diag,
-               "a standby must read its agent's input again, so it needs a regular file or --from");
+           diag_error(diag,
+                      "a standby must read its agent's input again, so it needs a regular file, "
+                      "not compressed, or --from");
 }
 
 static bool check_journal(const struct cluster_options *options, const string_vec *paths,

@@ -1,7 +1,9 @@
 /* fusm scan: compiles SOURCE in memory and runs it over files. */
 #include "cli/compile.h"
+#include "cli/grep_flags.h"
 #include "cli/scanning.h"
 #include "cli/service_flags.h"
+#include "cli/small_input.h"
 #include "monitor/keys.h"
 #include "scan/interrupt.h"
 
@@ -22,9 +24,11 @@ static const struct cli_option scan_table[] = {
      "with events: print each line's event, time and fields instead", 0, 0},
     {"tokens", 0, OPTION_FLAG, FIELD(format.tokens), NULL,
      "with tokens: print them, and not what the patterns report", 0, 0},
-    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+    {"count", 'c', OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
+    {"decompress", 'z', OPTION_FLAG, FIELD(service.decompress), NULL,
+     "unpack gzip, zstd, xz and bzip2 over bytes too, as for lines", 0, 0},
     {"chunk", 0, OPTION_NUMBER, FIELD(chunk), "BYTES", "feed the matcher at most this much at once",
      1, INT64_MAX},
     {"max-keys", 0, OPTION_NUMBER, FIELD(max_keys), "N",
@@ -68,7 +72,7 @@ static bool fit_to_spec(struct scan_options *options, const struct spec *spec, s
 
 /* Between lines every line machine is at its start, so there is no state for backups to guard. */
 static bool compile_for_scan(struct compilation *compilation, struct scan_options *options,
-                             struct diag *diag)
+                             const string_vec *paths, struct diag *diag)
 {
     compilation->source.options.lines = options->lines;
     compilation->source.options.spans = options->only_matching;
@@ -79,8 +83,26 @@ static bool compile_for_scan(struct compilation *compilation, struct scan_option
     compilation->source.options.most_plain = MOST_PLAIN;
     scanning_choose_layout(&compilation->source, options->service.state_path);
     compilation->bare_lines = true;
-    compilation->goal = (struct backend_goal){.entries = BACKEND_FEED, .jit = true};
+    compilation->goal = (struct backend_goal){
+        .entries = BACKEND_FEED,
+        .jit = true,
+        .hasty = !options->service.follow && !options->service.resume && input_is_small(paths)};
     return compile(compilation, diag) && fit_to_spec(options, &compilation->spec, diag);
+}
+
+static bool prepare(struct compilation *compilation, struct scan_options *options,
+                    struct grep_flags *grep, string_vec *paths, struct diag *diag)
+{
+    if (!grep_flags_apply(grep, &compilation->source, options, diag) ||
+        !check_flags(options, diag) || !source_take_operands(&compilation->source, paths, diag))
+        return false;
+    bool given = paths->count > 0;
+    if (!service_flags_check(&options->service, options->format, paths, diag))
+        return false;
+    grep_flags_find_files(grep, given, paths, options, diag);
+    return compile_for_scan(compilation, options, paths, diag) &&
+           grep_flags_fit(grep, &compilation->spec, options, diag) &&
+           service_flags_fit(&options->service, options->lines, paths, compilation, diag);
 }
 
 static int scan_compiled(const struct compilation *compilation, struct scan_options *options,
@@ -105,6 +127,7 @@ const struct command command_scan = {
     .usage = "SOURCE [FILE...] [OPTION...]",
     .examples = "  fusm scan alerts.fusm app.log\n"
                 "  fusm scan --lines --count -f rules.txt *.log\n"
+                "  fusm scan -riw -e 'todo' -e 'fixme' src\n"
                 "  fusm scan --lines --only-matching -e '\\d+(\\.\\d+){3}' access.log\n"
                 "  fusm scan --lines --captures --json -e 'user (?<name>\\w+)' auth.log\n"
                 "  fusm scan --tokens json.fusm data.json\n"
@@ -116,9 +139,11 @@ static int run_scan(int argc, char **argv, struct diag *diag)
 {
     struct compilation compilation = compilation_new();
     struct scan_options options = {.max_keys = KEYS_DEFAULT_LIMIT};
+    struct grep_flags grep = {0};
     const struct option_group groups[] = {
         {"Source", source_flag_table, &compilation.source},
         {"Scanning", scan_table, &options},
+        {"As in grep", grep_flag_table, &grep},
         {"Going on", service_flag_table, &options.service},
         {"Protection", fusion_flag_table, &compilation.protection},
         {0},
@@ -126,11 +151,11 @@ static int run_scan(int argc, char **argv, struct diag *diag)
     string_vec paths = {0};
     int status = EXIT_BAD_INPUT;
     if (options_parse(&command_scan, groups, argc, argv, &paths, &status, diag) &&
-        check_flags(&options, diag) && source_take_operands(&compilation.source, &paths, diag) &&
-        service_flags_check(&options.service, options.format, &paths, diag) &&
-        compile_for_scan(&compilation, &options, diag) &&
-        service_flags_fit(&options.service, options.lines, &paths, &compilation, diag))
+        prepare(&compilation, &options, &grep, &paths, diag))
         status = scan_compiled(&compilation, &options, &paths, diag);
+    if (grep.unreadable && status < EXIT_BAD_INPUT && !(grep.quiet && status == EXIT_OK))
+        status = EXIT_BAD_INPUT;
+    arena_free(&grep.arena);
     vec_free(&paths);
     compilation_free(&compilation);
     /* The states are safe, so the signal that was put off now has its usual effect. */

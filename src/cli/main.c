@@ -1,6 +1,9 @@
 /* Picks the command, and makes sure that a failed write is never taken for success. */
 #include "cli/options.h"
 
+#include "frontend/suggest.h"
+#include "support/closed_pipe.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
@@ -43,10 +46,18 @@ static int dispatch(int argc, char **argv, struct diag *diag)
         puts("fusm " FUSM_VERSION_TEXT);
         return EXIT_OK;
     }
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
+    struct suggestion nearest = {.wrong = argv[1]};
+    suggestion_offer(&nearest, "--help");
+    suggestion_offer(&nearest, "--version");
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(argv[1], commands[i]->name) == 0)
             return commands[i]->run(argc - 1, argv + 1, diag);
-    diag_error(diag, "unknown command '%s'; see 'fusm --help'", argv[1]);
+        suggestion_offer(&nearest, commands[i]->name);
+    }
+    if (nearest.best)
+        diag_error(diag, "unknown command '%s'; did you mean '%s'?", argv[1], nearest.best);
+    else
+        diag_error(diag, "unknown command '%s'; see 'fusm --help'", argv[1]);
     return EXIT_BAD_INPUT;
 }
 
@@ -61,7 +72,7 @@ int main(int argc, char **argv)
     int status = dispatch(argc, argv, &diag);
     errno = 0;
     if ((fflush(stdout) != 0 || ferror(stdout)) && status < EXIT_BAD_INPUT) {
-        diag_error(&diag, "cannot write the output: %s", strerror(errno ? errno : EIO));
+        tell_of_failed_output(errno, &diag);
         status = EXIT_BAD_INPUT;
     }
     return status;

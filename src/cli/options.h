@@ -13,10 +13,17 @@ enum option_kind {
     OPTION_TEXT,   /* const char * */
     OPTION_NUMBER, /* uint64_t, from `least` to `most` */
     OPTION_LIST,   /* string_vec: the option may be repeated */
+    OPTION_WHEN,   /* enum when: the value may be left out */
+};
+
+enum when {
+    WHEN_AUTO,
+    WHEN_ALWAYS,
+    WHEN_NEVER,
 };
 
 struct cli_option {
-    const char *name; /* without the dashes; null ends a table */
+    const char *name; /* without the dashes; empty if there is no long form; null ends a table */
     char letter;      /* 0 if there is no short form */
     enum option_kind kind;
     size_t offset;     /* of the field in the group's target */

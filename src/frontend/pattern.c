@@ -8,6 +8,11 @@
 #include "frontend/resolve.h"
 #include "frontend/spans.h"
 
+enum {
+    MOST_COLOURED = 4096, /* patterns */
+    MOST_COLOURED_STATES = 20000,
+};
+
 struct job {
     struct builder *builder;
     const struct declaration *declaration;
@@ -146,6 +151,26 @@ static bool make_from_starts(struct job *job, struct primary *primary)
     return true;
 }
 
+/* Whole words cannot do without it. Colour can, so there it must be cheap, and never fails. */
+static bool build_backward(struct builder *builder, const struct declaration *pattern,
+                           struct primary *primary)
+{
+    bool needed = builder->loader->request->style.words;
+    if (!builder->options.backward || !builder->options.lines || pattern->over ||
+        (!needed && builder->syntax->declarations.count > MOST_COLOURED))
+        return true;
+    struct nfa nfa = {0};
+    struct overflow overflow = {0};
+    struct budget budget = builder_budget(builder);
+    if (lower(&builder->lowering, pattern->expr, FOR_STARTS, &budget, &nfa, &overflow) &&
+        (needed || nfa.states.count <= MOST_COLOURED_STATES)) {
+        primary->backward = arena_copy(&builder->spec->arena, &nfa, sizeof nfa);
+        return true;
+    }
+    nfa_free(&nfa);
+    return !needed || builder_refuse(builder, pattern, overflow, true);
+}
+
 bool build_pattern(struct builder *builder, const struct declaration *pattern,
                    struct primary *primary)
 {
@@ -155,7 +180,7 @@ bool build_pattern(struct builder *builder, const struct declaration *pattern,
     return made &&
            (!builder->options.spans ||
             build_spans(builder, pattern, &job.budget, &primary->spans, &primary->longest)) &&
-           build_captures(builder, pattern, primary);
+           build_captures(builder, pattern, primary) && build_backward(builder, pattern, primary);
 }
 
 bool build_event(struct builder *builder, const struct declaration *event, struct dfsm *machine)

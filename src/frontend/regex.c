@@ -35,14 +35,14 @@ static uint32_t control_of(char letter)
 }
 
 /* Whether the regex holds something that bytes cannot express. */
-static bool needs_utf8(struct place body)
+static bool needs_utf8(struct place body, bool fixed)
 {
     const char *end = place_text(body) + place_size(body);
     bool quoted = false;
     for (const char *at = place_text(body); at < end; at++) {
         if (*at & 0x80)
             return true;
-        if (*at != '\\' || at + 1 == end || (at[1] & 0x80) || (quoted && at[1] != 'E'))
+        if (fixed || *at != '\\' || at + 1 == end || (at[1] & 0x80) || (quoted && at[1] != 'E'))
             continue;
         if (at[1] == 'p' || at[1] == 'P' || numeric_escape(at) > 0xff)
             return true;
@@ -52,13 +52,16 @@ static bool needs_utf8(struct place body)
     return false;
 }
 
-struct expr *regex_parse(struct syntax *syntax, struct place body, struct place flags)
+static struct expr *parse(struct syntax *syntax, struct place body, struct place flags,
+                          struct regex_style style)
 {
     struct regex_reader reader = {.syntax = syntax,
                                   .messages = syntax->messages,
                                   .body = body,
                                   .between_slashes = flags.source != NULL,
-                                  .flags = needs_utf8(body) ? FLAG_UTF8 : 0};
+                                  .fixed = style.fixed,
+                                  .flags = style.caseless ? FLAG_CASELESS : 0};
+    reader.flags |= needs_utf8(body, style.fixed) ? FLAG_UTF8 : 0;
     syntax->messages->lenient = syntax->lenient;
     bool read = regex_set_flags(&reader, flags) && regex_run_parser(&reader);
     syntax->messages->lenient = false;
@@ -67,6 +70,26 @@ struct expr *regex_parse(struct syntax *syntax, struct place body, struct place 
     vec_free(&reader.named);
     return read ? expr_new(syntax, EXPR_TEXT, body, reader.result, NULL)
                 : expr_broken(syntax, body);
+}
+
+struct expr *regex_parse(struct syntax *syntax, struct place body, struct place flags)
+{
+    return parse(syntax, body, flags, (struct regex_style){0});
+}
+
+/* A whole word need not begin or end with a letter, so \b would not do. */
+struct expr *regex_parse_in_style(struct syntax *syntax, struct place body,
+                                  struct regex_style style)
+{
+    struct expr *expr = parse(syntax, body, NOWHERE, style);
+    if (expr->broken || (!style.words && !style.lines))
+        return expr;
+    unsigned beside = style.lines ? 1 << SIDE_EDGE : ANY_SIDE & ~(1 << SIDE_WORD);
+    struct expr *start = expr_assert(syntax, assertion_between(beside, ANY_SIDE));
+    struct expr *end = expr_assert(syntax, assertion_between(ANY_SIDE, beside));
+    expr = expr_new(syntax, EXPR_SEQUENCE, body, start, expr);
+    return expr_new(syntax, EXPR_TEXT, body, expr_new(syntax, EXPR_SEQUENCE, body, expr, end),
+                    NULL);
 }
 
 bool regex_read_count(struct messages *messages, struct place place, struct repeat_count *count)
@@ -219,5 +242,8 @@ struct expr *regex_assertion(struct regex_reader *reader, char letter)
         assertion = letter == '^' && lines ? line_start(reader->flags) : ASSERT_START;
     if (letter == '$' || letter == 'z')
         assertion = letter == '$' && lines ? line_end(reader->flags) : ASSERT_END;
-    return expr_assert(reader->syntax, assertion);
+    struct expr *expr = expr_assert(reader->syntax, assertion);
+    if (letter == 'b' || letter == 'B')
+        reader->boundaries[letter == 'B'] = expr;
+    return expr;
 }

@@ -31,6 +31,7 @@ struct regex_reader {
     struct messages *messages;
     struct place body;
     bool between_slashes; /* so that even within \Q a slash must be \/ */
+    bool fixed;           /* every character stands for itself */
     char *buffer;         /* the lexer's copy of the body */
     unsigned flags;
     VEC(struct open_group) groups;
@@ -39,6 +40,9 @@ struct regex_reader {
     struct place class_opening;
     charset listed, named;
     unsigned range_step; /* 1 after a character that may begin a range, 2 after its dash */
+
+    const struct expr *boundaries[2]; /* \b and \B, once they have been read */
+    unsigned warned;                  /* the kinds of warning that have been given */
 
     struct expr *result;
 };
@@ -90,5 +94,14 @@ enum regex_refusal {
 
 void regex_refuse(struct regex_reader *reader, struct place place, enum regex_refusal refusal);
 void regex_check_class(struct regex_reader *reader, struct place place);
+
+/* Word boundaries as other engines write them: \<, [[:<:]] and \b{start}. The second
+ * looks whether its class is one. */
+void regex_warn_of_angle(struct regex_reader *reader, struct place place);
+void regex_warn_of_word_class(struct regex_reader *reader, struct place opening);
+void regex_warn_of_braces(struct regex_reader *reader, struct place boundary);
+/* Warns of a boundary beside a letter that is not ASCII. `place` is that of `after`. */
+void regex_check_neighbours(struct regex_reader *reader, struct place place,
+                            const struct expr *before, const struct expr *after);
 
 #endif

@@ -94,8 +94,10 @@ static bool check_text(struct loader *loader, const struct source *source, const
     uint32_t valid = (uint32_t)encoding_utf8_prefix(source->text, source->size);
     uint32_t nul = (uint32_t)strlen(source->text);
     if (nul < valid)
-        return error_at(loader->messages, (struct place){source, nul, nul + 1},
-                        "a NUL byte: this is a binary file, or UTF-16 without a byte-order mark");
+        return error_at(
+            loader->messages, (struct place){source, nul, nul + 1},
+            "a NUL byte: this is a binary file, or UTF-16 without a byte-order mark; to "
+            "match a NUL, write \\x00");
     if (valid == source->size)
         return true;
     unsigned byte = (unsigned char)source->text[valid];

@@ -24,6 +24,8 @@ static void primary_free(struct primary *primary)
 {
     dfsm_free(&primary->machine);
     spans_free(primary->spans);
+    if (primary->backward)
+        nfa_free(primary->backward);
 }
 
 /* Returns whether it has added a primary. */

@@ -2,6 +2,7 @@
 #ifndef FUSM_FRONTEND_SPEC_H
 #define FUSM_FRONTEND_SPEC_H
 
+#include "automata/nfa.h"
 #include "automata/ruleset.h"
 #include "automata/span_machines.h"
 #include "automata/tagged.h"
@@ -18,11 +19,19 @@ struct spec_file {
     size_t size;
 };
 
+/* How the regexes of -e and -f are read, after grep's -i, -F, -w and -x. */
+struct regex_style {
+    bool caseless, fixed;
+    bool words; /* no ASCII letter, digit or underscore is beside a match */
+    bool lines; /* a match is the whole text */
+};
+
 /* What to compile: one spec, or KISS2 files, or regexes. All of it is borrowed. */
 struct spec_source {
     string_vec paths;         /* one spec, or any number of .kiss2 files */
     string_vec regexes;       /* -e */
     string_vec pattern_lists; /* -f */
+    struct regex_style style;
     /* If not null, every file, imports too, is taken from here by its path, never from disk. */
     const struct spec_file *files;
     size_t file_count;
@@ -46,6 +55,7 @@ struct spec_options {
     bool lines;    /* make the primaries line machines; ignored in a spec with events */
     bool spans;    /* give each pattern its span machines; likewise */
     bool captures; /* give each pattern its `captures`; likewise */
+    bool backward; /* give patterns their `backward`; all of them if the source asks for words */
     bool fields;   /* give a spec with events a schema, even if nothing in it reads a field */
     /* The matcher is for one scan. Span machines get little time, and with `spans` a pattern that
      * has a lazy repeat gets its `captures` too. */
@@ -75,6 +85,7 @@ struct primary {
     struct span_machines *spans;   /* null unless asked for, and for a state machine */
     const struct tagged *longest;  /* in place of `spans`, if those would be too large */
     const struct tagged *captures; /* null unless asked for, and for a state machine */
+    struct nfa *backward;          /* likewise; it reads a line from its end */
 };
 
 struct spec_event {

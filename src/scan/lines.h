@@ -5,6 +5,7 @@
 
 #include "scan/line_counter.h"
 #include "scan/line_matches.h"
+#include "scan/line_search.h"
 #include "scan/order.h"
 #include "scan/rows.h"
 
@@ -12,6 +13,7 @@
 struct line_rows {
     struct rows *rows;
     struct line_matches *matches; /* if not null, each match in a line is a row */
+    struct line_search *search;   /* the caller may set it, for whole words and for colour */
     struct block block;
     struct line_counter counter;
     struct order order;  /* by the offset of the line's LF */
@@ -19,6 +21,8 @@ struct line_rows {
     u32_vec open;        /* the primaries whose last line goes on in the next block */
     size_t start, end;   /* in the block: the text of the line last printed */
     uint64_t number;     /* of that line */
+    size_t passed;       /* if the rows are inverted: the block's lines before this are done */
+    struct text marked;  /* a line with its colours */
 };
 
 void line_rows_init(struct line_rows *lines, struct rows *rows, struct line_matches *matches);
@@ -38,7 +42,8 @@ void line_rows_undo(struct line_rows *lines, size_t kept);
 
 static inline bool line_rows_only_count(const struct line_rows *lines)
 {
-    return lines->rows->format.count && !lines->matches;
+    const struct rows_format *format = &lines->rows->format;
+    return format->count && !format->inverted && !lines->matches && !lines->search;
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "scan/rows.h"
 
 #include "support/alloc.h"
+#include "support/closed_pipe.h"
 #include "support/encoding.h"
 
 #include <errno.h>
@@ -191,6 +192,25 @@ void rows_append_column(struct text *tail, const char *bytes, size_t size)
 
 /* ---- Rows ---- */
 
+/* The name of a file or of a primary, ready to print. */
+static void append_name(const struct rows *rows, struct text *text, const char *member,
+                        const char *color, const char *name)
+{
+    if (rows->format.json) {
+        json_member(member, name, strlen(name), to_text, text);
+        return;
+    }
+    text_puts(text, rows->format.color ? color : "");
+    rows_append_column(text, name, strlen(name));
+    text_puts(text, rows->format.color ? COLOR_END : "");
+}
+
+static inline void put_color(struct rows *rows, const char *color)
+{
+    if (rows->format.color)
+        put_string(rows, color);
+}
+
 void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_format format,
                int descriptor)
 {
@@ -204,10 +224,7 @@ void rows_init(struct rows *rows, const fusm_matcher *matcher, struct rows_forma
                       .buffer = NEW(char, BUFFER_SIZE)};
     for (size_t i = 0; i < primaries; i++) {
         const char *name = format.tokens ? fusm_token_name(matcher, i) : fusm_name(matcher, i);
-        if (format.json)
-            json_member("name", name, strlen(name), to_text, &rows->names[i]);
-        else
-            rows_append_column(&rows->names[i], name, strlen(name));
+        append_name(rows, &rows->names[i], "name", COLOR_NAME, format.inverted ? "-" : name);
     }
     rows_begin_file(rows, NULL);
 }
@@ -230,10 +247,7 @@ void rows_begin_file(struct rows *rows, const char *name)
     text_puts(&rows->prefix, rows->format.json ? "{" : "");
     if (!name)
         return;
-    if (rows->format.json)
-        json_member("file", name, strlen(name), to_text, &rows->prefix);
-    else
-        rows_append_column(&rows->prefix, name, strlen(name));
+    append_name(rows, &rows->prefix, "file", COLOR_FILE, name);
     text_puts(&rows->prefix, rows->format.json ? "," : "\t");
 }
 
@@ -244,9 +258,16 @@ static inline void end_row(struct rows *rows)
     put_string(rows, "\n");
 }
 
+void rows_file_name(struct rows *rows)
+{
+    put(rows, rows->prefix.bytes, rows->prefix.size - 1);
+    end_row(rows);
+}
+
 void rows_end_file(struct rows *rows)
 {
-    for (size_t i = 0; rows->format.count && i < rows->primaries; i++) {
+    size_t names = rows->format.inverted ? 1 : rows->primaries;
+    for (size_t i = 0; rows->format.count && i < names; i++) {
         put(rows, rows->prefix.bytes, rows->prefix.size);
         put(rows, rows->names[i].bytes, rows->names[i].size);
         put_string(rows, rows->format.json ? ",\"count\":" : "\t");
@@ -266,7 +287,9 @@ static inline bool begin_row(struct rows *rows, const char *label, uint64_t posi
     put(rows, rows->prefix.bytes, rows->prefix.size);
     if (rows->format.json)
         put_string(rows, label);
+    put_color(rows, COLOR_NUMBER);
     put_number(rows, position);
+    put_color(rows, COLOR_END);
     put(rows, rows->format.json ? "," : "\t", 1);
     put(rows, rows->names[primary].bytes, rows->names[primary].size);
     return true;
@@ -331,10 +354,12 @@ static inline bool begin_span_row(struct rows *rows, uint64_t line, size_t prima
     if (!begin_row(rows, "\"line\":", line, primary))
         return false;
     put(rows, rows->format.json ? "," : "\t", 1);
+    put_color(rows, COLOR_MATCH);
     if (rows->format.json)
         put_json_span(rows, text, span);
     else
         put(rows, text + span.start, span.end - span.start);
+    put_color(rows, COLOR_END);
     return true;
 }
 
@@ -399,7 +424,7 @@ void rows_about_line(struct rows *rows, uint64_t line, const struct text *tail)
 bool rows_check(const struct rows *rows, struct diag *diag)
 {
     if (rows->error > 0)
-        diag_error(diag, "cannot write the output: %s", strerror(rows->error));
+        tell_of_failed_output(rows->error, diag);
     return rows->error == 0;
 }
 

@@ -10,10 +10,19 @@
 
 #include <fusm.h>
 
+/* As GNU grep colours its output. */
+#define COLOR_MATCH "\033[01;31m"
+#define COLOR_FILE "\033[35m"
+#define COLOR_NUMBER "\033[32m"
+#define COLOR_NAME "\033[36m"
+#define COLOR_END "\033[m"
+
 struct rows_format {
     bool json;
-    bool count;  /* print no rows until rows_end_file, and then each primary's count */
-    bool tokens; /* the rows are tokens, and their kinds stand in for the primaries */
+    bool count;    /* print no rows until rows_end_file, and then each primary's count */
+    bool tokens;   /* the rows are tokens, and their kinds stand in for the primaries */
+    bool inverted; /* the rows are lines that nothing matches; all go to primary 0, called "-" */
+    bool color;    /* with a terminal's escapes; not with JSON */
 };
 
 struct rows {
@@ -41,6 +50,8 @@ void rows_free(struct rows *rows);
 /* Zeroes the counts. Rows then begin with `name`, unless it is null, as they do at first. */
 void rows_begin_file(struct rows *rows, const char *name);
 void rows_end_file(struct rows *rows);
+/* The row of -l: the name that rows_begin_file was given, alone. */
+void rows_file_name(struct rows *rows);
 
 void rows_match(struct rows *rows, uint64_t end, size_t primary);
 void rows_tokens(struct rows *rows, const fusm_token *tokens, size_t count);

@@ -33,8 +33,13 @@ static enum input_form input_form(const struct scan *scan, bool from_source)
         return INPUT_LINES;
     if (!options->lines)
         return INPUT_BYTES;
-    return options->format.count && !shows_matches(options) && !from_source ? INPUT_TEXT
-                                                                            : INPUT_LINES;
+    bool needs_lines = shows_matches(options) || options->format.inverted || options->words;
+    return scan->rows.format.count && !needs_lines && !from_source ? INPUT_TEXT : INPUT_LINES;
+}
+
+static bool has_seen_enough(const struct scan *scan)
+{
+    return scan->options->extent != SCAN_ALL && scan->rows.any;
 }
 
 /* Before a read that may wait: prints every row that no later row can precede. */
@@ -96,7 +101,7 @@ static bool take_block(struct scan *scan, const struct block *block)
 static enum outcome read_input(struct scan *scan, bool interruptible)
 {
     struct input *input = &scan->input;
-    while (!input->ended) {
+    while (!input->ended && !has_seen_enough(scan)) {
         struct block block;
         uint64_t bytes_read = input->bytes_read;
         bool waits = input->live || input->idle;
@@ -134,6 +139,10 @@ static void begin_input(struct scan *scan)
                           shows_matches(options) ? &scan->matches : NULL);
     else
         feeder_init_bytes(&scan->feeder, &scan->stream, &scan->rows, chunk);
+    if (options->words || (options->backward && options->format.color && !scan->rows.format.count))
+        scan->feeder.lines.search = &scan->search;
+    scan->matched |= scan->rows.any;
+    scan->rows.any = false;
     scan->watch = (struct utf8_watch){0};
     service_restore_rows(&scan->file.bookmark, options->service.resume, &scan->rows,
                          &scan->feeder.order);
@@ -153,13 +162,15 @@ static bool end_input(struct scan *scan, bool last)
     /* A signal to a whole pipeline may show as the pipe's end. */
     bool whole = scan->place ? !scan->stopped : !interrupt_signal();
     bool ends = !service->state_path || (service->finish && last && whole);
-    if (ends && !finish_stream(scan))
+    if (ends && !has_seen_enough(scan) && !finish_stream(scan))
         return false;
     if (!scan->place || !last)
         feeder_release(&scan->feeder, SIZE_MAX);
     else if (!show_rows(scan))
         return false;
-    if (!scan->place || !scan->stopped)
+    if (scan->options->extent == SCAN_NAMES && scan->rows.any)
+        rows_file_name(&scan->rows);
+    if (scan->options->extent == SCAN_ALL && (!scan->place || !scan->stopped))
         rows_end_file(&scan->rows);
     if (ends && service->state_path)
         stream_restart(&scan->stream);
@@ -195,8 +206,12 @@ static bool open_input(struct scan *scan, const char *path)
 {
     const struct service_options *service = &scan->options->service;
     size_t read_size = MAX(MIN(scan->options->chunk, MAX_READ_SIZE), INPUT_BLOCK_SIZE);
-    if (!service->resume && !(service->follow && service_can_mark(path)))
-        return input_open(&scan->input, path, input_form(scan, false), read_size, scan->diag);
+    if (!service->resume && !(service->follow && service_can_mark(path))) {
+        bool opened =
+            input_open(&scan->input, path, input_form(scan, false), read_size, scan->diag);
+        scan->input.file.unpacks |= service->decompress;
+        return opened;
+    }
     struct input_place start = {0};
     scan->place = service->resume ? service_begin_log(&scan->file.bookmark, path) : NULL;
     const struct input_place *place = scan->place ? scan->place : &start;
@@ -234,6 +249,8 @@ static bool scan_inputs(struct scan *scan, const string_vec *paths)
         if (told || !rows_flush(&scan->rows, scan->diag) || outcome == FAILED ||
             (outcome == UNREADABLE && scan->options->service.state_path))
             return false;
+        if (scan->options->extent == SCAN_TO_FIRST_ROW && scan->rows.any)
+            return true;
         complete = complete && outcome == DONE;
     }
     return complete;
@@ -274,9 +291,12 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
     struct scan scan = {.options = options,
                         .diag = diag,
                         .guard = {.matcher = matcher, .segments = options->segments, .diag = diag},
-                        .name_files = paths->count > 1};
+                        .search = {options->backward, fusm_primaries(matcher), options->words},
+                        .name_files = paths->count > 1 || options->name_files ||
+                                      options->extent == SCAN_NAMES};
     stream_init(&scan.stream, &scan.guard, options->schema, options->max_keys);
     rows_init(&scan.rows, matcher, options->format, STDOUT_FILENO);
+    scan.rows.format.count |= options->extent != SCAN_ALL;
     scan.rows.progress = &scan.progress;
     scan.matches = line_matches_new(matcher, &scan.rows, options->captures, diag);
     event_rows_init(&scan.events, &scan.stream, &scan.rows, options->explain);
@@ -289,7 +309,8 @@ enum scan_result scan_files(const fusm_matcher *matcher, const struct scan_optio
         scan.rows.sink->close(scan.rows.sink);
     progress_clear(&scan.progress);
     omissions_tell(&scan.events.reader.omissions, diag);
-    bool any = scan.rows.any;
+    bool any = scan.matched || scan.rows.any;
+    line_search_free(&scan.search);
     event_rows_free(&scan.events);
     line_matches_free(&scan.matches);
     rows_free(&scan.rows);

@@ -14,7 +14,9 @@ struct scan {
     struct stream stream;
     struct rows rows;
     struct line_matches matches;
+    struct line_search search;
     struct event_rows events;
+    bool matched; /* an earlier input had a row */
     bool name_files;
     struct progress progress;
     uint64_t bytes_done, bytes_in_all; /* the second is 0 if unknown */

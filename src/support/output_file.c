@@ -3,6 +3,7 @@
 #include "support/output_file.h"
 
 #include "support/alloc.h"
+#include "support/closed_pipe.h"
 #include "support/path.h"
 #include "support/text.h"
 
@@ -19,9 +20,9 @@ enum {
 
 static bool failed(const struct output_file *file, struct diag *diag)
 {
-    return diag_error(diag, "cannot write %s: %s",
-                      file->stream == stdout ? "the output" : file->path,
-                      strerror(errno ? errno : EIO));
+    if (file->stream == stdout)
+        return tell_of_failed_output(errno, diag);
+    return diag_error(diag, "cannot write %s: %s", file->path, strerror(errno ? errno : EIO));
 }
 
 /* ---- Opening ---- */

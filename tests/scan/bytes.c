@@ -143,8 +143,8 @@ static void a_failed_write_is_no_success(void **state)
     expect_message("echo a | fusm scan -e a > /dev/full", 2, "", "No space left");
     expect_message("echo a | fusm scan -e a --count > /dev/full", 2, "", "No space left");
     /* The input never ends, so this returns only if the scan stops by itself. */
-    expect_message("{ fusm scan -e '\\x00' /dev/zero; echo $? > status; } | head -n 1; cat status",
-                   0, "1\tp1\n2\n", "Broken pipe");
+    expect_rows("{ fusm scan -e '\\x00' /dev/zero; echo $? > status; } | head -n 1; cat status", 0,
+                "1\tp1\n2\n");
 }
 
 /* The writer waits for each row before it goes on, so a row that is held back ends in a time-out.

@@ -196,6 +196,9 @@ void journal_finished(struct journal *journal, const char *outcome, uint64_t byt
     set_number(entry, "refused", journal->refused);
     set_number(entry, "took_ms", took_ms);
     record(journal, entry);
+    /* The rows' reader has left, as `head` does, which is no failure to tell of. */
+    if (journal->rows->error == EPIPE)
+        return;
 
     struct text faults = {0};
     text_printf(&faults, "%" PRIu64 " lost, %" PRIu64 " wrong, %" PRIu64 " recovered",
