@@ -31,6 +31,7 @@ struct engine {
     void *self;
     double compile_seconds;
     size_t code_bytes, state_bytes;
+    size_t compile_bytes; /* the peak memory of fusm build */
 };
 
 /* `fusm build` with these arguments, run through fusm_feed. */

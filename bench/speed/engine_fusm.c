@@ -47,9 +47,12 @@ struct engine *engine_fusm(const char *arguments)
     *engine = (struct engine){.name = "fusm", .run = run_all};
     const char *stem = fresh_stem();
     const char *cpu = settings.cpu ? bench_format("--cpu '%s'", settings.cpu) : "";
-    const char *command =
-        bench_format("fusm build %s %s --name matcher -o %s.o", arguments, cpu, stem);
+    const char *command = bench_format(
+        "env time -q -f %%M -o peak fusm build %s %s --name matcher -o %s.o", arguments, cpu, stem);
     engine->self = build_and_load(engine, command, stem, "matcher");
+    struct text peak = bench_read_file(bench_scratch_path("peak"));
+    engine->compile_bytes = strtoull(peak.bytes, NULL, 10) << 10;
+    text_free(&peak);
     engine->state_bytes = fusm_machines(engine->self) * sizeof(fusm_state);
     return engine;
 }

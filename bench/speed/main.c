@@ -29,7 +29,7 @@ void ratios_add(struct ratios *ratios, const char *name, double value)
 
 static void record(const char *work, const char *target, const char *measured, const char *verdict)
 {
-    text_printf(&summary, "%-62s %-12s %-10s %s\n", work, target, measured, verdict);
+    text_printf(&summary, "%-68s %-12s %-10s %s\n", work, target, measured, verdict);
 }
 
 void record_target(const char *work, const char *target, const char *measured, bool met)
@@ -50,12 +50,23 @@ void record_mean(const struct ratios *ratios, double least)
         record(work, "none", bench_format("%.2fx", mean), "");
 }
 
+void record_worst(const struct ratios *ratios, double least)
+{
+    size_t worst = 0;
+    for (size_t i = 0; i < ratios->values.count; i++)
+        worst = ratios->values.items[i] < ratios->values.items[worst] ? i : worst;
+    double value = ratios->values.items[worst];
+    record_target(bench_format("%s, worst (%s)", ratios->title, ratios->names.items[worst]),
+                  bench_format(">= %.2fx", least), bench_format("%.2fx", value), value >= least);
+}
+
 int main(int argc, char **argv)
 {
-    static const char *const names[] = {"sets",    "single",  "hostile", "lines",
-                                        "startup", "scaling", NULL};
-    static void (*const sections[])(void) = {section_sets,  section_single,  section_hostile,
-                                             section_lines, section_startup, section_scaling};
+    static const char *const names[] = {"sets",  "rules",   "hosts",   "single", "hostile",
+                                        "lines", "startup", "scaling", NULL};
+    static void (*const sections[])(void) = {section_sets,    section_rules,   section_hosts,
+                                             section_single,  section_hostile, section_lines,
+                                             section_startup, section_scaling};
     const char *chart = NULL, *peers = "all";
     const struct bench_flag flags[] = {
         {"set", "only these sets or machines, with commas between; or 'shared' or 'own'",
@@ -76,7 +87,7 @@ int main(int argc, char **argv)
             sections[i]();
     if (summary.size == 0)
         bench_fail("nothing was measured: --set names nothing in these sections");
-    printf("\nTargets (every mean is geometric)\n%-62s %-12s %s\n%s", "work", "target", "measured",
+    printf("\nTargets (every mean is geometric)\n%-68s %-12s %s\n%s", "work", "target", "measured",
            summary.bytes);
     if (chart)
         chart_write(chart);

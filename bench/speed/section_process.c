@@ -9,6 +9,7 @@ enum {
     LARGE_BYTES = 1000 * 1000 * 1000,
     MOST_REPEATS = 3,
     TINY_BYTES = 1000,
+    HOSTS_TEXT_BYTES = 5 * 1000 * 1000,
 };
 
 struct input {
@@ -154,4 +155,41 @@ void section_scaling(void)
                   growth > 0 && growth <= 13);
     record_target("ten times the input: peak memory", "no more",
                   bench_format("%.2fx", peak[2] / peak[1]), peak[2] <= 1.02 * peak[1]);
+}
+
+/* One name in a hundred is put into the logs. grep is given the names as fixed strings. */
+static double measure_hosts(size_t count, double *peak)
+{
+    struct text hosts = generate_hosts(count, corpus_text(CORPUS_PROSE));
+    const struct text *logs = corpus_text(CORPUS_LOGS);
+    bench_write_scratch("hosts", hosts.bytes, hosts.size, 1);
+    bench_write_scratch("visits", logs->bytes, MIN(logs->size, HOSTS_TEXT_BYTES), 1);
+    text_free(&hosts);
+    bench_shell("tr -d '\\\\' <hosts >fixed && sed -n '1~100s/.*/\\nGET &/p' fixed >>visits");
+    const char *commands[] = {
+        "{ env time -q -f %M -o peak fusm scan --lines -f hosts visits >by-fusm; }",
+        "{ LC_ALL=C grep -anFf fixed visits >by-grep; }"};
+    double seconds[2];
+    time_searches(commands, 2, MIN(settings.common.repeats, (unsigned)MOST_REPEATS), seconds);
+    if (bench_shell(
+            "test -s by-grep && cut -d: -f1 by-grep >lines && cut -f1 by-fusm | uniq | cmp lines")
+            .status != 0)
+        bench_fail("fusm and grep find different lines for %zu host names", count);
+    *peak = (double)sum_of_counts("peak") * 1024e-6;
+    printf("%8zu | %7.2f %7.2f | %7.0f\n", count, seconds[0], seconds[1], *peak);
+    return seconds[0];
+}
+
+void section_hosts(void)
+{
+    printf(
+        "\nHost names under fusm scan --lines, beside grep -F, in seconds\n%8s | %7s %7s | %7s\n",
+        "names", "fusm", "grep", "peak MB");
+    size_t count = settings.common.quick ? 1000 : 50000;
+    double peak = 0, few = measure_hosts(count, &peak), many = measure_hosts(10 * count, &peak);
+    record_target(bench_format("%zu host names", count), "<= 3 s", bench_format("%.2f s", few),
+                  few <= 3);
+    record_target("ten times as many: time", "<= 30 s", bench_format("%.2f s", many), many <= 30);
+    record_target("ten times as many: peak memory", "<= 2 GB", bench_format("%.2f GB", peak * 1e-3),
+                  peak <= 2000);
 }

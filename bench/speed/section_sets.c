@@ -68,16 +68,6 @@ static void measure(struct pattern_set *set, struct family *family, struct text 
         ratios_add(&family->packets, set->name, packets);
 }
 
-static void record_worst(const struct ratios *ratios, double least)
-{
-    size_t worst = 0;
-    for (size_t i = 0; i < ratios->values.count; i++)
-        worst = ratios->values.items[i] < ratios->values.items[worst] ? i : worst;
-    double value = ratios->values.items[worst];
-    record_target(bench_format("%s, worst (%s)", ratios->title, ratios->names.items[worst]),
-                  bench_format(">= %.2fx", least), bench_format("%.2fx", value), value >= least);
-}
-
 static void conclude(struct family *family, const char *name)
 {
     if (family->large.values.count == 0)

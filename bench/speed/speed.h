@@ -37,8 +37,12 @@ void chart_write(const char *path);
 void record_target(const char *work, const char *target, const char *measured, bool met);
 /* The same for a least geometric mean. No ratios give no row, and a `least` of 0 no verdict. */
 void record_mean(const struct ratios *ratios, double least);
+/* And for the least of one or more ratios. */
+void record_worst(const struct ratios *ratios, double least);
 
 void section_sets(void);
+void section_rules(void);
+void section_hosts(void);
 void section_single(void);
 void section_hostile(void);
 void section_lines(void);

@@ -34,6 +34,13 @@ static void split(char *bytes, const char *separators, string_vec *parts)
             vec_push(parts, part);
 }
 
+string_vec read_regexes(const char *path)
+{
+    string_vec regexes = {0};
+    split(bench_read_file(path).bytes, "\r\n", &regexes);
+    return regexes;
+}
+
 void workloads_open(void)
 {
     const char *shared = bench_shared_path("bench");
@@ -42,7 +49,7 @@ void workloads_open(void)
         if (!folder)
             continue;
         set->path = bench_format("%s/%s.txt", folder, set->name);
-        split(bench_read_file(set->path).bytes, "\r\n", &set->regexes);
+        set->regexes = read_regexes(set->path);
     }
 }
 

@@ -22,6 +22,8 @@ struct pattern_set {
 };
 
 void workloads_open(void);
+/* The file's non-empty lines. */
+string_vec read_regexes(const char *path);
 
 /* The set after `set`, or the first if it is null, of those that --set leaves in. */
 struct pattern_set *next_set(struct pattern_set *set);
@@ -46,5 +48,12 @@ struct text generate_prose(size_t size, const string_vec *rare);
 struct text generate_events(size_t size, unsigned first, unsigned count);
 /* The primaries' shortest matches, each with its last byte spoilt, in random order. */
 struct text generate_near_misses(size_t size, const struct spec *spec);
+
+/* A rule a line, of each of the forms in turn; that list ends with null. */
+struct text generate_rules(const char *const *forms, size_t count, const struct text *text);
+/* The prose's words, each with a part-of-speech tag. */
+struct text generate_tagged(const struct text *prose, size_t size);
+/* A regex a line for each of so many host names. */
+struct text generate_hosts(size_t count, const struct text *text);
 
 #endif
