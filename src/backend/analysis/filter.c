@@ -6,7 +6,6 @@
 #include "backend/analysis/frequency.h"
 
 enum {
-
     MAX_BUCKETED = 128
 };
 
@@ -66,6 +65,16 @@ static struct probe probe_for(const struct factor *factor, unsigned back)
                           frequency_of(&passed)};
 }
 
+/* Masks and values for all of a factor's bytes, in the order of the text. */
+static void append_whole(struct text *probes, const struct factor *factor)
+{
+    for (unsigned back = FACTOR_LENGTH; back-- > 0;)
+        text_append(probes, &(uint8_t){probe_for(factor, back).mask}, 1);
+    for (unsigned back = FACTOR_LENGTH; back-- > 0;)
+        text_append(probes, &(uint8_t){probe_for(factor, back).value}, 1);
+}
+
+/* The commonest near miss is a prefix, so a sole factor is probed at its last byte too. */
 static void design_compare(struct filter *filter, const factor_vec *factors)
 {
     filter->shape.terms = (uint8_t)factors->count;
@@ -78,6 +87,8 @@ static void design_compare(struct filter *filter, const factor_vec *factors)
             for (unsigned back = 1; back < FACTOR_LENGTH; back++)
                 if (probes[back].share < probes[best].share)
                     best = back;
+            if (factors->count == 1 && taken == FILTER_PROBES - 1 && probes[0].share < 0.2)
+                best = 0;
             const uint8_t bytes[] = {probes[best].back, probes[best].mask, probes[best].value};
             filter->backs[filter->probes.size / sizeof bytes] = probes[best].back;
             text_append(&filter->probes, bytes, sizeof bytes);
@@ -89,6 +100,8 @@ static void design_compare(struct filter *filter, const factor_vec *factors)
                     probes[near].share *= 2;
         }
     }
+    if (factors->count == 1)
+        append_whole(&filter->probes, factors->items);
 }
 
 static void design_confirm(struct filter *filter, const factor_vec *factors,

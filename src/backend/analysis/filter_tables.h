@@ -35,7 +35,8 @@ struct filter_shape {
 
 struct filter {
     struct filter_shape shape;
-    /* COMPARE: for each factor and probe, three bytes: how far back, a mask, and the masked value.
+    /* COMPARE: for each factor and probe, three bytes: how far back, a mask, and the masked value;
+     * then, for a sole factor, the masks of all its bytes and their values.
      * BUCKETS: for each bank and position, a table of bucket bits by the byte's low 7 bits, or two
      * by its low and high nibble; then how far back each position is. */
     struct text probes;

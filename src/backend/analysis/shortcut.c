@@ -16,6 +16,7 @@ enum {
     MAX_PHASES = 16,
     MAX_EDGES = 1 << 23,
     MAX_LEVELS = 512,
+    SHORT_LITERAL = 64,
     CUTS_TRIED = 12,
     FEW_FACTORS = 24,
     MANY_FACTORS = 50000,
@@ -156,6 +157,19 @@ static void add_cut(const struct analysis *a, struct phase *phase, uint32_t leve
     phase->cuts.items[at] = cut;
 }
 
+/* A long literal is rare wherever it is cut. At its end, its prefixes pass no filter either. */
+static void prefer_end_of_literal(struct phase *phase, uint32_t levels)
+{
+    vec_each (cut, &phase->cuts)
+        if (cut->level == 0 && cut->factors.count == 1 && levels <= SHORT_LITERAL &&
+            cut->rate < NEGLIGIBLE / 1000 &&
+            filter_literal_length(cut->factors.items) == FACTOR_LENGTH) {
+            struct cut last = *cut;
+            *cut = phase->cuts.items[0];
+            phase->cuts.items[0] = last;
+        }
+}
+
 static void list_cuts(const struct analysis *a, struct phase *phase)
 {
     uint32_t levels = a->distance[phase->home];
@@ -168,6 +182,8 @@ static void list_cuts(const struct analysis *a, struct phase *phase)
     /* Cuts near the home come first: their factors are cheap to find and to rejoin from. */
     for (uint32_t tried = 0; tried < MIN(levels, MAX_LEVELS) && search.work > 0; tried++)
         add_cut(a, phase, levels - 1 - tried, &search);
+
+    prefer_end_of_literal(phase, levels);
 
     /* One pattern may be a list of thousands of words, perhaps with a boundary after them. */
     int64_t states = a->moore->machine.states;

@@ -168,6 +168,32 @@ ir_value find_proposals(struct kernel *k, const struct probes *probes, ir_value 
     return mask_of(k->ir, hits);
 }
 
+/* Of the proposals from `base` on, those at which all of a sole factor may end. No branch depends
+ * on whether one does, so near misses cost little. */
+static ir_value narrow(struct kernel *k, ir_value base, ir_value proposed)
+{
+    struct ir *ir = k->ir;
+    if (k->shape.filter.kind != FILTER_COMPARE || k->shape.filter.terms != 1)
+        return proposed;
+    ir_type whole = LLVMVectorType(ir->i8, FACTOR_LENGTH);
+    ir_value table =
+        ir_at(ir, ir->i8, k->field[FIELD_PROBES], ir_size(ir, 3 * (size_t)FILTER_PROBES));
+    ir_value masks = ir_read(ir, "masks", whole, table),
+             values = ir_read(ir, "values", whole, ir_at(ir, whole, table, ir_size(ir, 1)));
+    ir_value left = ir_variable(ir, "left", proposed),
+             passed = ir_variable(ir, "passed", ir_int(ir->i64, 0));
+    ir_while (ir, "narrow", ir_nek(ir, ir_get(ir, left), 0)) {
+        ir_value bit = ir_pop_bit(ir, left),
+                 start = ir_subk(ir, ir_add(ir, base, bit), FACTOR_LENGTH - 1);
+        ir_value bytes = ir_read(ir, "bytes", whole, ir_at(ir, ir->i8, k->data, start));
+        ir_value all = ir_eqk(ir, ir_mask(ir, ir_ne(ir, ir_and(ir, bytes, masks), values)), 0);
+        ir_set(ir, passed,
+               ir_or(ir, ir_get(ir, passed),
+                     ir_shl(ir, ir_cast(ir, all, ir->i64), ir_cast(ir, bit, ir->i64))));
+    }
+    return ir_get(ir, passed);
+}
+
 void find_by_vectors(struct kernel *k, const struct search *search)
 {
     struct ir *ir = k->ir;
@@ -183,7 +209,8 @@ void find_by_vectors(struct kernel *k, const struct search *search)
         ir_if (ir, "hit", ir_unlikely(ir, ir_nek(ir, ir_mask(ir, any), 0))) {
             ir_value mask = mask_of(ir, hits);
             ir_value overlap = ir_cast(ir, ir_sub(ir, wanted, base), ir->i64);
-            find_confirm_each(k, search, wanted, ir_shr(ir, mask, overlap), COST_MISS, confirm);
+            find_confirm_each(k, search, wanted, narrow(k, wanted, ir_shr(ir, mask, overlap)),
+                              COST_MISS, confirm);
         }
         ir_advance(ir, position, ir_size(ir, FIND_SPAN));
     }

@@ -72,6 +72,24 @@ static ir_value rejoin_point(const struct skipper *s, ir_value known, ir_value f
     return ir_get(ir, point);
 }
 
+/* The first byte from `from` on that may change the state. With a sole factor most bytes do not,
+ * and these lookups do not wait for one another. */
+static ir_value first_change(const struct skipper *s, ir_value from, ir_value to)
+{
+    struct kernel *k = s->k;
+    struct ir *ir = k->ir;
+    if (k->shape.filter.kind != FILTER_COMPARE || k->shape.filter.terms != 1)
+        return from;
+    ir_value cell = ir_get(ir, s->cell), at = ir_variable(ir, "at", from);
+    ir_while (ir, "unchanged", ir_lt(ir, ir_get(ir, at), to)) {
+        ir_break_if(
+            ir,
+            ir_ne(ir, kernel_next(k, cell, kernel_class(k, kernel_byte(k, ir_get(ir, at)))), cell));
+        ir_advance(ir, at, ir_size(ir, 1));
+    }
+    return ir_get(ir, at);
+}
+
 static void skip_to_factor(const struct skipper *s)
 {
     struct kernel *k = s->k;
@@ -89,7 +107,7 @@ static void skip_to_factor(const struct skipper *s)
     ir_value home = ir_load(ir, "home", k->cell, k->field[FIELD_HOME], kernel_state_of(k, cell));
     ir_set(ir, s->cell, ir_select(ir, ir_eq(ir, from, known), cell, ir_cast(ir, home, ir->size)));
     /* The true machine is quiet all the way, so whatever this run would report is not real. */
-    ir_for (ir, position, from, found, 1) {
+    ir_for (ir, position, first_change(s, from, found), found, 1) {
         ir_value byte_class = kernel_class(k, kernel_byte(k, position));
         ir_set(ir, s->cell, kernel_next(k, ir_get(ir, s->cell), byte_class));
     }
