@@ -3,6 +3,7 @@
 #include "cli/compile.h"
 #include "cli/dot.h"
 #include "support/output_file.h"
+#include "support/ticker.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -183,7 +184,11 @@ static bool make_main_file(const struct compilation *compilation, const char *sy
         backend_header(&compilation->spec, &compilation->fusion, symbol, &file->bytes);
     if (kind == EMIT_DOT)
         dot_write(&compilation->spec, &compilation->fusion, &file->bytes);
-    return kind >= EMIT_HEADER || backend_emit(compilation->plan, symbol, kind, &file->bytes, diag);
+    ticker_start(diag->stream, COMPILE_EMITTING);
+    bool made =
+        kind >= EMIT_HEADER || backend_emit(compilation->plan, symbol, kind, &file->bytes, diag);
+    ticker_stop();
+    return made;
 }
 
 static bool build(struct compilation *compilation, const struct build_flags *flags, unsigned kind,

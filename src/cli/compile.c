@@ -4,6 +4,7 @@
 
 #include "automata/lexer.h"
 #include "automata/ruleset_layout.h"
+#include "support/ticker.h"
 
 #include <string.h>
 
@@ -17,7 +18,7 @@ static bool dumps(const struct compilation *c, const char *stage)
     return c->source.dump && strcmp(c->source.dump, stage) == 0;
 }
 
-static bool check_dump(const struct compilation *c, struct diag *diag)
+static bool check_dump(struct compilation *c, struct diag *diag)
 {
     return !c->source.dump || dumps(c, "load") || dumps(c, "fuse") || dumps(c, "plan") ||
            diag_error(diag, "--dump takes load, fuse or plan, not '%s'", c->source.dump);
@@ -140,10 +141,24 @@ static bool emit(struct compilation *c, struct diag *diag)
     return c->jit != NULL;
 }
 
+/* The front end shows its own progress. */
+static const struct {
+    bool (*run)(struct compilation *c, struct diag *diag);
+    const char *doing;
+} stages[] = {
+    {check_dump, NULL},       {load, NULL}, {fuse, "fusing"}, {plan_scan, "planning the scan"},
+    {emit, COMPILE_EMITTING},
+};
+
 bool compile(struct compilation *compilation, struct diag *diag)
 {
-    return check_dump(compilation, diag) && load(compilation, diag) && fuse(compilation, diag) &&
-           plan_scan(compilation, diag) && emit(compilation, diag);
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(stages); i++) {
+        ticker_start(diag->stream, stages[i].doing);
+        ok = stages[i].run(compilation, diag);
+    }
+    ticker_stop();
+    return ok;
 }
 
 void compilation_free(struct compilation *compilation)

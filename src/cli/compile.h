@@ -7,6 +7,9 @@
 #include "cli/source_flags.h"
 #include "cli/workers.h"
 
+/* What the ticker says while LLVM works. */
+#define COMPILE_EMITTING "generating code"
+
 struct compilation {
     /* Filled by the command, through the option groups and source_take_operands. */
     struct source_flags source;

@@ -68,6 +68,7 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
     /* Each message is then one write, so those of workers that share a log do not mix. */
     setvbuf(stderr, NULL, _IOLBF, 0);
+    alloc_name_limit();
     struct diag diag = {.stream = stderr};
     int status = dispatch(argc, argv, &diag);
     errno = 0;

@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdlib.h>
 
+/* From now on that message names the limit in force, and is given for libraries too. */
+void alloc_name_limit(void);
+
 /* Each result is non-null, even for no items, and is released with free(). */
 __attribute__((returns_nonnull)) void *alloc_zeroed(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *alloc_resize(void *memory, size_t count, size_t size);
