@@ -44,6 +44,20 @@ struct fusm_gap {
     uint32_t wait_bit, wait_mask; /* its field of the state, which holds the depth less the age */
 };
 
+/* Its field of the state holds 0, or the rank of its highest-ranking live position, from 1. */
+struct fusm_chain {
+    uint32_t first, count; /* of its pairs in `links`, by rank */
+    uint32_t bit, mask;    /* its field */
+};
+
+/* What becomes of a live position when a call ends. A value lies above the kind. */
+enum ruleset_keeping {
+    KEPT_BY_HISTORY, /* the bytes that imply it, or 0 if it does not matter */
+    KEPT_AS_BIT,     /* its stored bit */
+    KEPT_IN_CHAIN,   /* its pair in `links` */
+    KEEPING_KINDS = 4,
+};
+
 /* Every member is as wide as a pointer. A bit's number is 64 times its word's, plus its own. */
 struct fusm_frame {
     fusm_on_match *on_match; /* null while the history is scanned again; no gap opens then either */
@@ -58,6 +72,7 @@ struct fusm_frame {
     uint64_t *bits;    /* by word */
     uint32_t *list;    /* the `count` words that are not zero, and room for one more */
     uint64_t *pending; /* room for a pair of cells for each of those */
+    uint64_t *parking; /* the generated code's own, during one scan */
     /* Gaps. A live one may have ended since it was last looked at. */
     uint32_t *live, *young; /* a bit for each */
     size_t *births;         /* by gap, if it is young: the place of the first byte in it */
@@ -73,7 +88,8 @@ struct fusm_frame {
 typedef int fusm_ruleset_code(struct fusm_frame *frame, const uint8_t *bytes, size_t from,
                               size_t to);
 
-/* The state's words are word 0, the history, the gaps' live bits, their waits and the stored bits.
+/* The state's words are word 0, the history, the gaps' live bits, their waits, the chains and the
+ * stored bits.
  */
 struct fusm_ruleset {
     fusm_ruleset_code *scan;
@@ -81,15 +97,15 @@ struct fusm_ruleset {
     const uint32_t *first_waiting; /* by word of waits, and one more: its first gap */
     const uint32_t *stop_first;    /* by stop set, and one more: its first pair in `stop_gaps` */
     const uint32_t *stop_gaps;     /* pairs of a word of live bits and a mask */
-    const uint32_t
-        *stored; /* by stored bit: a pair of a position's bit, and how long ago it was live */
-    /* By bit: twice its stored bit, plus one; or else twice the bytes that imply it, if it matters.
-     */
-    const uint32_t *keeping;
+    const struct fusm_chain *chains;
+    const uint32_t *first_chain; /* by word of chains, and one more */
+    const uint32_t *links;       /* pairs of a position's bit and its chain */
+    const uint32_t *stored;      /* by stored bit: a position's bit, and how long ago it was live */
+    const uint32_t *keeping;     /* by bit */
     const uint32_t *first_action; /* by bit; 0 if it has none */
     const uint32_t *actions;
     uint32_t history, margin;
-    uint32_t live_at, waits_at, stored_at, state_words; /* in words */
+    uint32_t live_at, waits_at, chains_at, stored_at, state_words; /* in words */
     uint32_t gap_count, stop_count, stored_count, slot_count, word_count;
     uint32_t resident; /* 1 if bit 0 is the floating root, which is always live */
     uint32_t mixed;    /* 1 if a slot may be needed from one call to the next */

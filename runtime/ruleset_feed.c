@@ -106,6 +106,7 @@ static void resume(struct call *call, const uint32_t *words, uint64_t offset)
         r, words, call->joint + RULESET_ORIGIN - (r->live_at - 1) * RULESET_WORD_BYTES);
     fusm_ruleset_unpack_gaps(r, words, frame);
     replay_from(call, words, replay);
+    fusm_ruleset_unpack_chains(r, words, frame);
     if (r->mixed)
         act_at_start(call, ACTION_AFTER | ACTION_MUTE);
 }

@@ -44,7 +44,7 @@ void fusm_ruleset_unpack_gaps(const struct fusm_ruleset *r, const uint32_t *word
         frame->live[i] = words[r->live_at + i];
         frame->young[i] = 0;
     }
-    for (uint32_t i = 0; i < r->stored_at - r->waits_at; i++)
+    for (uint32_t i = 0; i < r->chains_at - r->waits_at; i++)
         if (words[r->waits_at + i] != 0)
             unpack_waits(r, i, words[r->waits_at + i], frame);
     for (uint32_t stop = 0; stop < r->stop_count; stop++) {
@@ -85,6 +85,30 @@ void fusm_ruleset_wake(const struct fusm_ruleset *r, struct fusm_frame *frame, u
     frame->bits[bit / 64] |= bit % 64 < 32 ? mask : mask << 32;
 }
 
+void fusm_ruleset_unpack_chains(const struct fusm_ruleset *r, const uint32_t *words,
+                                struct fusm_frame *frame)
+{
+    for (uint32_t i = 0; i < r->stored_at - r->chains_at; i++) {
+        uint32_t word = words[r->chains_at + i];
+        for (uint32_t number = r->first_chain[i]; word != 0 && number < r->first_chain[i + 1];
+             number++) {
+            const struct fusm_chain *chain = &r->chains[number];
+            size_t rank = word >> chain->bit % 32 & chain->mask;
+            if (rank > 0 && rank <= chain->count)
+                fusm_ruleset_wake(r, frame, r->links[2 * (chain->first + rank - 1)]);
+        }
+    }
+}
+
+static void pack_link(const struct fusm_ruleset *r, uint32_t link, uint32_t *words)
+{
+    const struct fusm_chain *chain = &r->chains[r->links[2 * (size_t)link + 1]];
+    uint32_t *word = &words[r->chains_at + chain->bit / 32], shift = chain->bit % 32;
+    uint32_t rank = link - chain->first + 1, best = *word >> shift & chain->mask;
+    if (rank > best)
+        *word += (rank - best) << shift;
+}
+
 uint32_t fusm_ruleset_pack_positions(const struct fusm_ruleset *r, const struct fusm_frame *frame,
                                      uint32_t *words)
 {
@@ -92,8 +116,12 @@ uint32_t fusm_ruleset_pack_positions(const struct fusm_ruleset *r, const struct 
     for (size_t i = 0; i < frame->count; i++)
         for (uint64_t bits = frame->bits[frame->list[i]]; bits != 0;) {
             uint32_t keeping = r->keeping[64 * frame->list[i] + pop_bit(&bits)],
-                     value = keeping / 2;
-            if (keeping % 2 != 0) {
+                     value = keeping / KEEPING_KINDS;
+            if (keeping % KEEPING_KINDS == KEPT_IN_CHAIN) {
+                pack_link(r, value, words);
+                continue;
+            }
+            if (keeping % KEEPING_KINDS == KEPT_AS_BIT) {
                 words[r->stored_at + value / 32] |= UINT32_C(1) << value % 32;
                 value = r->stored[2 * value + 1];
             }

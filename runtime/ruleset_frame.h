@@ -9,6 +9,8 @@ void fusm_ruleset_unpack_gaps(const struct fusm_ruleset *r, const uint32_t *word
 /* `end` is the place after the last byte. */
 void fusm_ruleset_pack_gaps(const struct fusm_ruleset *r, const struct fusm_frame *frame,
                             size_t end, uint32_t *words);
+void fusm_ruleset_unpack_chains(const struct fusm_ruleset *r, const uint32_t *words,
+                                struct fusm_frame *frame);
 /* Makes a position live, without its actions. */
 void fusm_ruleset_wake(const struct fusm_ruleset *r, struct fusm_frame *frame, uint32_t bit);
 /* Returns how many of the last bytes it takes to find the live positions again. */

@@ -44,8 +44,9 @@ struct positions_options {
  * false, and fills `overflow`, if that takes more than the budget's steps or cells (here, arcs). */
 bool positions_of(const struct nfa *nfa, const struct positions_options *options, struct map *sets,
                   struct budget *budget, struct positions *positions, struct overflow *overflow);
-/* Takes the arcs from what can make no difference to a report. */
-void positions_trim(struct positions *positions);
+/* Takes the arcs from what can make no difference to a report, and makes a long leading run count
+ * from its first byte only. */
+void positions_trim(struct positions *positions, struct map *sets);
 /* Makes gaps of the wide loops that some telling bytes must follow. */
 void positions_find_gaps(struct positions *positions, const struct map *sets);
 /* The marks of all positions together. */

@@ -9,8 +9,10 @@
 #include "support/bits.h"
 
 enum {
-    WIDE_BYTES = 128,  /* the least that the loop must take */
-    TELLING_BITS = 14, /* that each way out must hold: two letters, in either case */
+    WIDE_BYTES = 128,          /* the least that the loop must take */
+    NARROW_BYTES = 4,          /* a set of more tells little, as digits come in runs */
+    TELLING_BITS = 14,         /* that each way out must hold: two letters, in either case */
+    TELLING_BITS_IN_WORD = 35, /* a loop that a space ends is soon over, and cheap to step */
     TELLING_LENGTH = 8,
     MOST_VISITS = 8192,
 };
@@ -39,7 +41,8 @@ static bool tells(struct search *s, uint32_t position, unsigned bits, unsigned l
     if (++s->visits > MOST_VISITS || s->loops[position] ||
         !byteset_within(bytes, bytes_at(s, s->loop)))
         return false;
-    unsigned told = 8 - bits_for(byteset_count(bytes));
+    unsigned count = byteset_count(bytes),
+             told = count <= NARROW_BYTES ? 8 - bits_for(count) : count < WIDE_BYTES;
     if (told >= bits)
         return true;
     bool all = length > 1 && s->positions->items.items[position].marks == 0;
@@ -65,10 +68,11 @@ static bool suits(struct search *s)
     graph_each (previous, &s->previous, s->loop)
         s->before[*previous] = s->loop;
     bool all = true;
+    unsigned bits = byteset_has(bytes_at(s, s->loop), ' ') ? TELLING_BITS : TELLING_BITS_IN_WORD;
     s->visits = 0;
     graph_each (next, &s->next, s->loop)
-        all = all && (*next == s->loop || (follows_only_loop(s, *next) &&
-                                           tells(s, *next, TELLING_BITS, TELLING_LENGTH)));
+        all = all && (*next == s->loop ||
+                      (follows_only_loop(s, *next) && tells(s, *next, bits, TELLING_LENGTH)));
     return all;
 }
 

@@ -126,6 +126,7 @@ void ruleset_free(struct ruleset *ruleset)
     graph_free(&ruleset->reports_at);
     free(ruleset->depth);
     vec_free(&ruleset->stored);
+    vec_free(&ruleset->chains);
     free(ruleset->stored_as);
     vec_free(&ruleset->gaps);
 }

@@ -3,6 +3,7 @@
  *
  *   - the last bytes. They imply which of the positions near a root or a gap are live.
  *   - for each gap, whether it is live, and since when if that is recent.
+ *   - for each long chain, such as that of `x{500,}`, the one position in it that matters.
  *   - a bit for each other position that matters to what follows. In a tree of positions, such as
  *     a list of words after a loop, one bit serves each level: the last bytes tell the branch. */
 #ifndef FUSM_AUTOMATA_RULESET_H
@@ -28,6 +29,12 @@ struct stored_bit {
     uint32_t position, delay;
 };
 
+/* Neighbouring positions, of whose live ones only the first, or only the last, matters. */
+struct ruleset_chain {
+    uint32_t first, count;
+    bool last_matters;
+};
+
 /* A zeroed one is empty, and ready for ruleset_add. */
 struct ruleset {
     struct map sets; /* of struct byteset */
@@ -45,8 +52,9 @@ struct ruleset {
     struct graph reports_at;       /* from each position to the numbers of its reports */
     uint8_t *depth;                /* by position: the most bytes that imply it; 0 if none do */
     VEC(struct stored_bit) stored; /* the longest delays first */
-    uint32_t *stored_as;           /* by position: its bit, or RULESET_NONE */
-    VEC(struct ruleset_gap) gaps;  /* in the order of their positions */
+    VEC(struct ruleset_chain) chains;
+    uint32_t *stored_as;          /* by position: its bit, or RULESET_NONE */
+    VEC(struct ruleset_gap) gaps; /* in the order of their positions */
     uint32_t
         first_ahead;  /* the first primary that may need the byte after a match, or RULESET_NONE */
     uint32_t history; /* the bytes that the state holds */

@@ -5,6 +5,8 @@
  * Saved states follow from this, so it must never change. */
 #include "automata/ruleset_bits.h"
 
+#include "automata/ruleset_chains.h"
+
 #include <fusm_ruleset.h>
 
 struct member {
@@ -15,13 +17,18 @@ struct member {
     uint8_t ways;   /* its predecessors, counted up to 2 */
 };
 
-static bool is_stored(const struct ruleset *ruleset, uint32_t position)
+/* By position: whether it gets a bit. The caller frees it. */
+static bool *find_stored(struct ruleset *ruleset)
 {
-    return position >= POSITION_ROOTS && ruleset->depth[position] == 0 &&
-           !ruleset->positions.items[position].gap && ruleset_matters(ruleset, position);
+    bool *stored = NEW(bool, ruleset->positions.count);
+    for (uint32_t i = POSITION_ROOTS; i < ruleset->positions.count; i++)
+        stored[i] = ruleset->depth[i] == 0 && !ruleset->positions.items[i].gap &&
+                    ruleset_matters(ruleset, i);
+    ruleset_find_chains(ruleset, stored);
+    return stored;
 }
 
-static struct member *find_trees(const struct ruleset *ruleset)
+static struct member *find_trees(const struct ruleset *ruleset, const bool *stored)
 {
     uint32_t count = (uint32_t)ruleset->positions.count;
     struct member *members = NEW(struct member, count);
@@ -30,7 +37,7 @@ static struct member *find_trees(const struct ruleset *ruleset)
             members[*to].ways = members[*to].ways == 0 ? 1 : 2;
     for (uint32_t from = 0; from < count; from++) {
         struct member *member = &members[from];
-        if (!is_stored(ruleset, from))
+        if (!stored[from])
             continue;
         member->top = member->level > 0 ? member->top : from;
         members[member->top].size++;
@@ -54,12 +61,13 @@ static struct stored_bit meaning_of(const struct member *members, uint32_t posit
 void ruleset_deal_bits(struct ruleset *ruleset)
 {
     uint32_t count = (uint32_t)ruleset->positions.count;
-    struct member *members = find_trees(ruleset);
+    bool *stored = find_stored(ruleset);
+    struct member *members = find_trees(ruleset, stored);
     arc_vec by_delay = {0};
     ruleset->stored_as = NEW(uint32_t, count);
     for (uint32_t position = 0; position < count; position++) {
         ruleset->stored_as[position] = RULESET_NONE;
-        if (is_stored(ruleset, position))
+        if (stored[position])
             vec_push(
                 &by_delay,
                 (struct arc){RULESET_MAX_HISTORY - meaning_of(members, position).delay, position});
@@ -79,4 +87,5 @@ void ruleset_deal_bits(struct ruleset *ruleset)
     graph_free(&order);
     vec_free(&by_delay);
     free(members);
+    free(stored);
 }

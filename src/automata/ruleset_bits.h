@@ -4,7 +4,7 @@
 
 #include "automata/ruleset.h"
 
-/* Fills `stored` and `stored_as`, once `depth` is known. It may lengthen the history. */
+/* Fills `chains`, `stored` and `stored_as`, once `depth` is known. It may lengthen the history. */
 void ruleset_deal_bits(struct ruleset *ruleset);
 
 #endif

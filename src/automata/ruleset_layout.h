@@ -7,11 +7,11 @@
 
 /* In words, as in `struct fusm_ruleset`. */
 struct ruleset_layout {
-    uint32_t live_at, waits_at, stored_at, words;
+    uint32_t live_at, waits_at, chains_at, stored_at, words;
 };
 
-/* `wait_bits`, unless it is null, gets the first bit of each gap's wait, counting 32 for each word.
- */
-struct ruleset_layout ruleset_layout(const struct ruleset *ruleset, uint32_t *wait_bits);
+/* `fields`, unless it is null, gets the first bit of each gap's wait and then of each chain's
+ * number, from the start of its part and counting 32 for each word. */
+struct ruleset_layout ruleset_layout(const struct ruleset *ruleset, uint32_t *fields);
 
 #endif

@@ -100,7 +100,7 @@ bool compaction_add(struct compaction *compaction, const struct declaration *dec
     struct positions positions = {0};
     bool fits = make_positions(compaction, declaration, &positions);
     if (fits) {
-        positions_trim(&positions);
+        positions_trim(&positions, &compaction->ruleset->sets);
         if (!judged && positions_marks(&positions) == 0)
             warn_never_reports(builder, declaration);
         positions_find_gaps(&positions, &compaction->ruleset->sets);

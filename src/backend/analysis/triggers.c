@@ -4,25 +4,21 @@
  * imply it. */
 #include "backend/analysis/triggers.h"
 
-#include "backend/analysis/frequency.h"
-
 #include <fusm_ruleset.h>
-#include <math.h>
 
 enum {
     MOST_PATHS = 24,  /* into a position that triggers pass through */
     HASHED_BYTES = 4, /* of literal, from which a trigger is sure of a place in a hash filter */
     MOST_BELOW = 256,
-    FEW_RULES = 64,
 };
 
 /* In cycles for each byte of text, or for each time that something happens. */
 #define COST_HIT 40.0
-#define COST_WAKE 60.0
-#define COST_BELOW 8.0 /* for each position that may be stepped after a wake */
+#define COST_WAKE 60.0F
+#define COST_BELOW 8.0F /* for each position that may be stepped after a wake */
 #define COST_SET_TEST 3.0
 #define COST_RESIDENT 0.5
-#define COST_ALWAYS_AWAKE 25.0
+#define COST_ALWAYS_AWAKE 15.0
 #define COST_TRIGGER 1e-5
 #define COST_UNHASHED 0.016
 /* Text holds what rules look for more often than any model of it says. */
@@ -41,65 +37,11 @@ struct walk {
     uint32_t sets[RULESET_MAX_HISTORY + 1];
 };
 
-/* ---- The model of text ---- */
-
-/* Text resembles the rules that are run on it. This is each byte's share of their narrow positions.
- */
-static void count_bytes(const struct ruleset *ruleset, double shares[256])
-{
-    uint32_t sets = map_count(&ruleset->sets);
-    double *uses = NEW(double, sets), total = 16 * FEW_RULES;
-    vec_each (position, &ruleset->positions)
-        uses[position->set]++;
-    for (uint32_t set = 0; set < sets; set++) {
-        const struct byteset *bytes = ruleset_bytes(ruleset, set);
-        unsigned count = byteset_count(bytes);
-        if (count == 0 || count > 8)
-            continue;
-        total += uses[set];
-        for (unsigned byte = byteset_next(bytes, 0); byte < 256;
-             byte = byteset_next(bytes, byte + 1))
-            shares[byte] += uses[set] / count;
-    }
-    for (unsigned byte = 0; byte < 256; byte++)
-        shares[byte] /= total;
-    free(uses);
-}
-
-static struct set_facts facts_of(const struct byteset *bytes, const double shares[256])
-{
-    unsigned first = byteset_next(bytes, 0), varying = 0;
-    double share = 0;
-    for (unsigned byte = first; byte < 256; byte = byteset_next(bytes, byte + 1)) {
-        varying |= byte ^ first;
-        share += shares[byte];
-    }
-    share = MIN(MAX(MAX(share, frequency_of(bytes)), 1e-3), 1);
-    return (struct set_facts){(float)log(share), (varying & ~0x20U) == 0,
-                              byteset_count(bytes) == 1U << __builtin_popcount(varying),
-                              (uint8_t)~varying, (uint8_t)(first & ~varying)};
-}
-
-/* Each further byte that tells something tells less, since words recur, and runs are common. */
-static double rate_of(const struct set_facts *facts, const uint32_t *sets, unsigned length)
-{
-    float sum = 0, weight = 0.9F;
-    for (unsigned back = 0; back < length; back++) {
-        float log_share = facts[sets[back]].log_share;
-        bool repeats = back > 0 && sets[back] == sets[back - 1];
-        sum += weight * log_share * (repeats ? 0.4F : 1);
-        weight = MAX(weight + MAX(log_share, -3) / 30, 0.3F);
-    }
-    return expf(sum);
-}
-
 double trigger_rate(const struct triggers *triggers, const struct trigger *trigger, unsigned bytes)
 {
-    return rate_of(triggers->sets, triggers->paths.items + trigger->first,
-                   MIN(bytes, trigger->length));
+    return set_facts_rate(triggers->sets, triggers->paths.items + trigger->first,
+                          MIN(bytes, trigger->length));
 }
-
-/* ---- The walk ---- */
 
 static void count_paths(struct walk *w)
 {
@@ -149,14 +91,16 @@ static double ending_cost(const struct walk *w, uint32_t position, unsigned leng
     if (w->root == POSITION_ANCHOR)
         return cost;
     unsigned literal = literal_length(w, length),
-             window = MIN(literal >= HASHED_BYTES ? literal : length, TRIGGER_KEY);
+             window = MIN(literal >= HASHED_BYTES ? literal : length,
+                          literal > TRIGGER_KEY ? TRIGGER_WINDOW : TRIGGER_KEY);
     double hit = COST_HIT + COST_SET_TEST * count_wide(w, length);
-    cost +=
-        rate_of(facts, path_of(w, length), window) * hit + (literal < HASHED_BYTES) * COST_UNHASHED;
+    cost += set_facts_rate(facts, path_of(w, length), window) * hit +
+            (literal < HASHED_BYTES) * COST_UNHASHED;
     if (wakes)
-        cost += COST_WAKING + (rate_of(facts, path_of(w, length), MIN(length, 2 * TRIGGER_WINDOW)) +
-                               LEAST_WAKE_RATE) *
-                                  (COST_WAKE + COST_BELOW * w->below[position]);
+        cost += COST_WAKING +
+                (set_facts_rate(facts, path_of(w, length), MIN(length, 2 * TRIGGER_WINDOW)) +
+                 LEAST_WAKE_RATE) *
+                    (COST_WAKE + COST_BELOW * w->below[position]);
     return cost;
 }
 
@@ -233,18 +177,67 @@ static double cover(struct walk *w, uint32_t position, unsigned length)
     return here;
 }
 
-/* With `may_reside`, it takes the triggers back for a first position that is cheaper to try on
- * every byte. Returns what that saves. */
-static double cover_floating(struct walk *w, bool may_reside)
+/* The share above which a position is sure of a place in the front. */
+static float front_share(const struct walk *w)
+{
+    const float *shares = w->triggers->liveness.shares;
+    u32_vec often = {0};
+    for (uint32_t i = POSITION_ROOTS; i < w->ruleset->positions.count; i++)
+        if (shares[i] >= FRONT_LEAST_SHARE && !w->ruleset->positions.items[i].gap)
+            vec_push(&often, i);
+    liveness_sort(&often, shares);
+    float least = often.count >= FRONT_POSITIONS ? shares[often.items[FRONT_POSITIONS - 1]]
+                                                 : FRONT_LEAST_SHARE;
+    vec_free(&often);
+    return least;
+}
+
+/* By position: what it costs to step it and all that follows. The front is stepped for free, and
+ * each way out of it is a jump. The caller frees it. */
+static float *stepping_costs(const struct walk *w)
+{
+    const struct ruleset *ruleset = w->ruleset;
+    const float *shares = w->triggers->liveness.shares;
+    float *costs = NEW(float, ruleset->positions.count), least = front_share(w);
+    for (uint32_t i = (uint32_t)ruleset->positions.count; i-- > POSITION_ROOTS;) {
+        bool front = shares[i] > least;
+        float cost = front ? 0 : shares[i] * COST_BELOW;
+        graph_each (next, &ruleset->next, i)
+            if (*next > i && !ruleset->positions.items[*next].gap)
+                cost += costs[*next] +
+                        (front && shares[*next] <= least ? shares[*next] * COST_WAKE : 0);
+        costs[i] = MIN(cost, shares[i] * COST_WAKE * (float)(w->below[i] + 1));
+    }
+    graph_each (first, &ruleset->next, POSITION_FLOATING)
+        costs[*first] += shares[*first] <= least ? shares[*first] * COST_WAKE : 0;
+    return costs;
+}
+
+/* Of the triggers from this one on, with what they wake. */
+static double firing_cost(const struct triggers *triggers, size_t first, const float *costs)
+{
+    double cost = 0;
+    for (const struct trigger *trigger = triggers->items.items + first;
+         trigger < triggers->items.items + triggers->items.count; trigger++)
+        cost += trigger_rate(triggers, trigger, TRIGGER_WINDOW) *
+                    (COST_HIT + COST_WAKE + COST_SET_TEST * trigger->length) +
+                (trigger->wakes ? costs[trigger->position] : 0);
+    return cost;
+}
+
+/* Given `costs`, it takes the triggers back for a first position that is cheaper to try on every
+ * byte. Returns what that saves. */
+static double cover_floating(struct walk *w, const float *costs)
 {
     struct triggers *triggers = w->triggers;
     double saved = 0;
     triggers->items.count = triggers->paths.count = triggers->resident.count = 0;
     graph_each (first, &w->ruleset->next, POSITION_FLOATING) {
         size_t items = triggers->items.count, paths = triggers->paths.count;
-        float share = expf(triggers->sets[w->ruleset->positions.items[*first].set].log_share);
-        double saving = cover(w, *first, 1) - COST_RESIDENT - share * COST_BELOW * w->below[*first];
-        if (!may_reside || saving <= 0)
+        cover(w, *first, 1);
+        double saving =
+            costs ? firing_cost(triggers, items, costs) - COST_RESIDENT - costs[*first] : 0;
+        if (saving <= 0)
             continue;
         saved += saving;
         triggers->items.count = items;
@@ -254,21 +247,20 @@ static double cover_floating(struct walk *w, bool may_reside)
     return saved;
 }
 
-struct triggers triggers_find(const struct ruleset *ruleset)
+struct triggers triggers_find(const struct ruleset *ruleset, const struct needs *needs)
 {
     size_t count = ruleset->positions.count;
-    struct triggers triggers = {.sets = NEW(struct set_facts, map_count(&ruleset->sets))};
-    double shares[256] = {0};
-    count_bytes(ruleset, shares);
-    for (uint32_t set = 0; set < map_count(&ruleset->sets); set++)
-        triggers.sets[set] = facts_of(ruleset_bytes(ruleset, set), shares);
+    struct triggers triggers = {.sets = set_facts_of(ruleset)};
+    triggers.liveness = liveness_estimate(ruleset, triggers.sets, needs);
     struct walk w = {.ruleset = ruleset,
                      .triggers = &triggers,
                      .paths = NEW(uint8_t, count),
                      .below = NEW(uint16_t, count)};
     count_paths(&w);
-    if (cover_floating(&w, true) < COST_ALWAYS_AWAKE && triggers.resident.count > 0)
-        cover_floating(&w, false);
+    float *costs = stepping_costs(&w);
+    if (cover_floating(&w, costs) < COST_ALWAYS_AWAKE && triggers.resident.count > 0)
+        cover_floating(&w, NULL);
+    free(costs);
     for (w.root = POSITION_ANCHOR; w.root < count; w.root++)
         if (w.root == POSITION_ANCHOR || ruleset->positions.items[w.root].gap)
             go_on(&w, w.root, 0);
@@ -305,4 +297,6 @@ void triggers_free(struct triggers *triggers)
     vec_free(&triggers->paths);
     vec_free(&triggers->resident);
     free(triggers->sets);
+    free(triggers->liveness.shares);
+    free(triggers->liveness.lingers);
 }

@@ -3,7 +3,7 @@
 #ifndef FUSM_BACKEND_ANALYSIS_TRIGGERS_H
 #define FUSM_BACKEND_ANALYSIS_TRIGGERS_H
 
-#include "automata/ruleset.h"
+#include "backend/analysis/liveness.h"
 
 enum {
     TRIGGER_WINDOW = 16, /* of its last bytes, that a filter may look at */
@@ -19,14 +19,6 @@ struct trigger {
     bool wakes; /* the position is stepped from here on; otherwise only its actions are taken */
 };
 
-/* What is known of a byte set. */
-struct set_facts {
-    float log_share;     /* of text that it passes */
-    bool literal;        /* its bytes differ in bit 5 alone */
-    bool exact;          /* it is all the bytes with `value` under `mask` */
-    uint8_t mask, value; /* the bits on which its bytes agree */
-};
-
 struct triggers {
     VEC(struct trigger) items;
     u32_vec paths;
@@ -34,9 +26,10 @@ struct triggers {
      */
     u32_vec resident;
     struct set_facts *sets; /* by byte set of the rule set */
+    struct liveness liveness;
 };
 
-struct triggers triggers_find(const struct ruleset *ruleset);
+struct triggers triggers_find(const struct ruleset *ruleset, const struct needs *needs);
 void triggers_free(struct triggers *triggers);
 
 /* By position: whether it is stepped. The caller frees it. */

@@ -73,3 +73,15 @@ ir_value ruleset_set_has(struct ruleset_code *c, ir_value set, ir_value byte)
     return ruleset_has_bit(c, ir_at(c->ir, c->ir->i32, c->sets, ir_mulk(c->ir, set, 256 / 32)),
                            byte);
 }
+
+ir_value ruleset_rows(struct ruleset_code *c)
+{
+    const struct bit_automaton *a = &c->plan->automaton;
+    return ir_table64(c->ir, "rows", c->ir->i64, a->rows, a->words * bit_automaton_pitch(a));
+}
+
+ir_value ruleset_row(struct ruleset_code *c, ir_value rows, ir_value word)
+{
+    return ir_at(c->ir, c->ir->i64, rows,
+                 ir_mulk(c->ir, word, bit_automaton_pitch(&c->plan->automaton)));
+}

@@ -10,7 +10,8 @@ static ir_value gap_field(struct ruleset_code *c, const char *name, ir_value gap
     return ruleset_word(c, name, c->tables.gaps, ir_addk(c->ir, first, offset / sizeof(uint32_t)));
 }
 
-/* Moves the variable `at` on, to a stop byte or to near the end. */
+/* Moves the variable `at` on, to a stop byte or to the end. The last 64 bytes may overlap the
+ * margin. */
 static void skip_vectors(struct ruleset_code *c, ir_value record, ir_value at, ir_value end)
 {
     struct ir *ir = c->ir;
@@ -20,18 +21,23 @@ static void skip_vectors(struct ruleset_code *c, ir_value record, ir_value at, i
         stops[i] = ir_splat(
             ir, ir_cast(ir, ruleset_word(c, "stop", record, ir_size(ir, STOP_FIRST + i)), ir->i8),
             width);
-    ir_while (ir, "vectors", ir_gek(ir, ir_sub(ir, end, ir_get(ir, at)), width)) {
-        ir_value bytes =
-            ir_read(ir, "bytes", ir_byte_vector(ir), ir_at(ir, ir->i8, c->text, ir_get(ir, at)));
-        ir_value found = ir_eq(ir, bytes, stops[0]);
-        for (unsigned i = 1; i < STOP_BYTES; i++)
-            found = ir_or(ir, found, ir_eq(ir, bytes, stops[i]));
-        ir_value mask = ir_variable(ir, "found", ir_mask(ir, found)),
-                 any = ir_nek(ir, ir_get(ir, mask), 0);
+    ir_while (ir, "vectors", ir_lt(ir, ir_get(ir, at), end)) {
+        ir_value base = ir_min(ir, ir_get(ir, at), ir_subk(ir, end, 64));
+        ir_value mask = ir_int(ir->i64, 0);
+        for (unsigned part = 0; part < 64; part += width) {
+            ir_value bytes = ir_read(ir, "bytes", ir_byte_vector(ir),
+                                     ir_at(ir, ir->i8, c->text, ir_addk(ir, base, part)));
+            ir_value found = ir_eq(ir, bytes, stops[0]);
+            for (unsigned i = 1; i < STOP_BYTES; i++)
+                found = ir_or(ir, found, ir_eq(ir, bytes, stops[i]));
+            mask = ir_or(ir, mask, ir_shlk(ir, ir_mask(ir, found), part));
+        }
+        mask = ir_shr(ir, mask, ir_cast(ir, ir_sub(ir, ir_get(ir, at), base), ir->i64));
+        ir_value any = ir_nek(ir, mask, 0);
         ir_if (ir, "stop", any)
-            ir_advance(ir, at, ir_pop_bit(ir, mask));
+            ir_advance(ir, at, ir_pop_bit(ir, ir_variable(ir, "found", mask)));
         ir_break_if(ir, any);
-        ir_advance(ir, at, ir_size(ir, width));
+        ir_set(ir, at, ir_addk(ir, base, 64));
     }
 }
 

@@ -6,24 +6,12 @@
 struct stepper {
     struct ruleset_code *c;
     ir_value rows, jumps, jump_of, class_of;
+    ir_value front;               /* null without one */
     ir_value bits, list, pending; /* the frame's arrays */
-    ir_value byte_class, column;  /* of the current byte; the second is its cells in row 0 */
-    /* Variables. The last two are not zero if a live position has actions, and if one does not
-     * linger. */
-    ir_value count, acting, moving;
+    /* Of the current byte. The last is its cells in row 0. */
+    ir_value place, byte, byte_class, column;
+    ir_value count, acting; /* variables; the second is not zero if a live position has actions */
 };
-
-static ir_value rows_table(struct ruleset_code *c)
-{
-    const struct bit_automaton *a = &c->plan->automaton;
-    return ir_table64(c->ir, "rows", c->ir->i64, a->rows, a->words * bit_automaton_pitch(a));
-}
-
-static ir_value row_of(struct ruleset_code *c, ir_value rows, ir_value word)
-{
-    return ir_at(c->ir, c->ir->i64, rows,
-                 ir_mulk(c->ir, word, bit_automaton_pitch(&c->plan->automaton)));
-}
 
 static ir_value cell(struct ir *ir, const char *name, ir_value cells, unsigned index)
 {
@@ -33,8 +21,9 @@ static ir_value cell(struct ir *ir, const char *name, ir_value cells, unsigned i
 static void read_byte(struct stepper *s, ir_value place)
 {
     struct ir *ir = s->c->ir;
-    s->byte_class =
-        ir_cast(ir, ir_load(ir, "class", ir->i8, s->class_of, ruleset_byte(s->c, place)), ir->size);
+    s->place = place;
+    s->byte = ruleset_byte(s->c, place);
+    s->byte_class = ir_cast(ir, ir_load(ir, "class", ir->i8, s->class_of, s->byte), ir->size);
     s->column = ir_at(ir, ir->i64, s->rows,
                       ir_addk(ir, ir_mulk(ir, s->byte_class, CLASS_CELLS), WORD_CLASSES));
 }
@@ -42,13 +31,13 @@ static void read_byte(struct stepper *s, ir_value place)
 static ir_value class_cell(const struct stepper *s, const char *name, ir_value word,
                            enum class_cell which)
 {
-    return cell(s->c->ir, name, row_of(s->c, s->column, word), which);
+    return cell(s->c->ir, name, ruleset_row(s->c, s->column, word), which);
 }
 
 static ir_value word_cell(const struct stepper *s, const char *name, ir_value word,
                           enum word_cell which)
 {
-    return cell(s->c->ir, name, row_of(s->c, s->rows, word), which);
+    return cell(s->c->ir, name, ruleset_row(s->c, s->rows, word), which);
 }
 
 static void gather(struct ir *ir, ir_value variable, ir_value bits)
@@ -61,9 +50,32 @@ static void note_live(const struct stepper *s, ir_value word, ir_value live, ir_
 {
     struct ir *ir = s->c->ir;
     gather(ir, s->acting, ir_and(ir, live, word_cell(s, "acts", word, WORD_ACTS)));
-    gather(ir, s->moving, ir_and(ir, live, word_cell(s, "moves", word, WORD_MOVES)));
     ir_store(ir, s->list, ir_get(ir, s->count), ir_cast(ir, word, ir->i32));
     ir_advance(ir, s->count, ir_cast(ir, fresh, ir->size));
+}
+
+static void park_each(const struct stepper *s, ir_value word, ir_value bits)
+{
+    struct ir *ir = s->c->ir;
+    ir_value left = ir_variable(ir, "left", bits);
+    ir_while (ir, "park", ir_nek(ir, ir_get(ir, left), 0))
+        ruleset_call(s->c, s->c->park,
+                     IR_LIST(s->place, ir_add(ir, ir_mulk(ir, word, 64), ir_pop_bit(ir, left))));
+}
+
+static void enable(const struct stepper *s, ir_value word, ir_value live)
+{
+    struct ir *ir = s->c->ir;
+    ir_value old = ir_load(ir, "old", ir->i64, s->bits, word);
+    ir_value fresh = ir_and(ir, ir_eqk(ir, old, 0), ir_nek(ir, live, 0));
+    ir_store(ir, s->bits, word, ir_or(ir, old, live));
+    if (s->c->park) {
+        ir_value lingers = ruleset_is_lingering(s->c, word);
+        park_each(s, word,
+                  ir_select(ir, lingers, ir_and(ir, live, ir_not(ir, old)), ir_int(ir->i64, 0)));
+        fresh = ir_and(ir, fresh, ir_not(ir, lingers));
+    }
+    note_live(s, word, live, fresh);
 }
 
 /* Those of the targets that take the byte become live. */
@@ -74,12 +86,11 @@ static void enable_targets(const struct stepper *s, ir_value first)
     ir_while (ir, "target", ir_true(ir)) {
         ir_value target = ir_at(ir, ir->i64, s->jumps, ir_get(ir, at)),
                  marked = cell(ir, "word", target, TARGET_WORD);
-        ir_value word = ir_cast(ir, ir_shrk(ir, marked, 1), ir->size);
+        ir_value word = ir_cast(ir, ir_shrk(ir, ir_cast(ir, marked, ir->i32), 1), ir->size);
         ir_value live = ir_and(ir, cell(ir, "bits", target, TARGET_BITS),
                                class_cell(s, "takers", word, CLASS_TAKERS));
-        ir_value old = ir_load(ir, "old", ir->i64, s->bits, word);
-        ir_store(ir, s->bits, word, ir_or(ir, old, live));
-        note_live(s, word, live, ir_and(ir, ir_eqk(ir, old, 0), ir_nek(ir, live, 0)));
+        ir_value lives = ruleset_may_live(s->c, ir_shrk(ir, marked, 32), s->place);
+        enable(s, word, ir_select(ir, lives, live, ir_int(ir->i64, 0)));
         ir_break_if(ir, ir_nek(ir, ir_andk(ir, marked, 1), 0));
         ir_advance(ir, at, ir_size(ir, TARGET_CELLS));
     }
@@ -112,17 +123,77 @@ static void note_pending(const struct stepper *s, ir_value cells, ir_value word,
     ir_advance(ir, cells, ir_mulk(ir, ir_cast(ir, ir_nek(ir, bits, 0), ir->size), 2));
 }
 
+/* The positions that follow those of `old` within their word, and take the byte. */
+static ir_value moved(const struct stepper *s, ir_value word, ir_value old, ir_value shifts,
+                      ir_value loops)
+{
+    struct ir *ir = s->c->ir;
+    ir_value enabled = ir_or(ir, ir_shlk(ir, ir_and(ir, old, shifts), 1), ir_and(ir, old, loops));
+    return ir_and(ir, enabled, class_cell(s, "takers", word, CLASS_TAKERS));
+}
+
+static ir_value moved_front(const struct stepper *s, ir_value old)
+{
+    struct ir *ir = s->c->ir;
+    ir_value parts[8];
+    for (unsigned i = 0; i < 8; i++)
+        parts[i] = ir_load(ir, "successors", ir->i64,
+                           ir_at(ir, ir->i64, s->front, ir_size(ir, 256 * (size_t)i)),
+                           ir_andk(ir, ir_shrk(ir, old, 8 * (size_t)i), 255));
+    for (unsigned count = 4; count > 0; count /= 2)
+        for (unsigned i = 0; i < count; i++)
+            parts[i] = ir_or(ir, parts[i], parts[i + count]);
+    return ir_and(ir, parts[0], class_cell(s, "takers", ir_size(ir, 0), CLASS_TAKERS));
+}
+
+static ir_value jumping_of(const struct stepper *s, ir_value word, ir_value old)
+{
+    return ir_and(s->c->ir, old, class_cell(s, "jumpers", word, CLASS_JUMPERS));
+}
+
 static void move_word(const struct stepper *s, ir_value word, ir_value jumping)
 {
     struct ir *ir = s->c->ir;
     ir_value old = ir_load(ir, "old", ir->i64, s->bits, word);
-    ir_value shifted = ir_shlk(ir, ir_and(ir, old, word_cell(s, "shifts", word, WORD_SHIFTS)), 1);
-    ir_value enabled = ir_or(ir, shifted, ir_and(ir, old, word_cell(s, "loops", word, WORD_LOOPS)));
-    ir_value live = ir_and(ir, enabled, class_cell(s, "takers", word, CLASS_TAKERS));
-    ir_value sources = ir_and(ir, old, class_cell(s, "jumpers", word, CLASS_JUMPERS));
+    ir_value live = moved(s, word, old, word_cell(s, "shifts", word, WORD_SHIFTS),
+                          word_cell(s, "loops", word, WORD_LOOPS));
+    ir_value sources = jumping_of(s, word, old);
     note_live(s, word, live, ir_nek(ir, live, 0));
     ir_store(ir, s->bits, word, live);
     note_pending(s, jumping, word, sources);
+}
+
+static void move_front(const struct stepper *s, ir_value jumping)
+{
+    struct ir *ir = s->c->ir;
+    ir_value word = ir_size(ir, 0), old = cell(ir, "front", s->bits, 0), live = moved_front(s, old);
+    gather(ir, s->acting, ir_and(ir, live, word_cell(s, "acts", word, WORD_ACTS)));
+    ir_store(ir, s->bits, word, live);
+    note_pending(s, jumping, word, jumping_of(s, word, old));
+}
+
+static void move_parked(const struct stepper *s, ir_value jumping)
+{
+    struct ruleset_code *c = s->c;
+    struct ir *ir = c->ir;
+    ir_value left = ir_variable(ir, "left", ruleset_parked(c)),
+             kept = ir_variable(ir, "kept", ir_int(ir->i64, 0));
+    ir_value stirred = ir_variable(ir, "stirred", ir_int(ir->i64, 0));
+    ir_while (ir, "parked", ir_nek(ir, ir_get(ir, left), 0)) {
+        ir_value index = ir_pop_bit(ir, left),
+                 word = ir_addk(ir, index, c->plan->automaton.front_words);
+        ir_value old = ir_load(ir, "old", ir->i64, s->bits, word),
+                 sources = jumping_of(s, word, old);
+        ir_value live = ir_and(ir, old, class_cell(s, "takers", word, CLASS_TAKERS));
+        ir_store(ir, s->bits, word, live);
+        note_pending(s, jumping, word, sources);
+        gather(ir, kept,
+               ir_shl(ir, ir_cast(ir, ir_nek(ir, live, 0), ir->i64), ir_cast(ir, index, ir->i64)));
+        gather(ir, stirred, ir_or(ir, sources, ir_xor(ir, old, live)));
+    }
+    ir_store(ir, FRAME_POINTER(c, parking), ir_size(ir, PARKING_WORDS), ir_get(ir, kept));
+    ir_if (ir, "in_vain", ir_eqk(ir, ir_get(ir, stirred), 0))
+        ruleset_review_stirs(c);
 }
 
 static void step(struct stepper *s, ir_value place)
@@ -132,7 +203,11 @@ static void step(struct stepper *s, ir_value place)
     read_byte(s, place);
     ir_set(ir, s->count, ir_size(ir, 0));
     ir_set(ir, s->acting, ir_int(ir->i64, 0));
-    ir_set(ir, s->moving, ir_int(ir->i64, 0));
+    if (s->front)
+        move_front(s, jumping);
+    if (s->c->park)
+        ir_if (ir, "stirs", ir_nek(ir, ruleset_stirs(s->c, s->byte), 0))
+            move_parked(s, jumping);
     ir_for (ir, listed, ir_size(ir, 0), count, 1)
         move_word(s, ruleset_word(s->c, "word", s->list, listed), jumping);
     ir_for (ir, pair, ir_size(ir, 0), ir_get(ir, jumping), 2) {
@@ -142,17 +217,23 @@ static void step(struct stepper *s, ir_value place)
     }
 }
 
+static void note_acting(const struct stepper *s, ir_value cells, ir_value word)
+{
+    struct ir *ir = s->c->ir;
+    note_pending(s, cells, word,
+                 ir_and(ir, ir_load(ir, "live", ir->i64, s->bits, word),
+                        word_cell(s, "acts", word, WORD_ACTS)));
+}
+
 /* The words with actions are gathered first, for the same reason as those with jumps. */
 static ir_value find_acting(const struct stepper *s)
 {
     struct ir *ir = s->c->ir;
     ir_value cells = ir_variable(ir, "cells", ir_size(ir, 0));
-    ir_for (ir, listed, ir_size(ir, 0), ir_get(ir, s->count), 1) {
-        ir_value word = ruleset_word(s->c, "word", s->list, listed);
-        ir_value acting = ir_and(ir, ir_load(ir, "live", ir->i64, s->bits, word),
-                                 word_cell(s, "acts", word, WORD_ACTS));
-        note_pending(s, cells, word, acting);
-    }
+    if (s->front)
+        note_acting(s, cells, ir_size(ir, 0));
+    ir_for (ir, listed, ir_size(ir, 0), ir_get(ir, s->count), 1)
+        note_acting(s, cells, ruleset_word(s->c, "word", s->list, listed));
     return ir_get(ir, cells);
 }
 
@@ -173,37 +254,74 @@ static void act_on_pending(const struct stepper *s, ir_value cells, ir_value pla
     }
 }
 
-/* Those of a word's positions, all of which linger, that the byte ends or leads on from. */
-static ir_value stirred(const struct stepper *s, ir_value word, ir_value live)
+/* Whether nothing is live, given what is in the listed words. */
+static ir_value is_asleep(const struct stepper *s, ir_value listed)
 {
     struct ir *ir = s->c->ir;
-    ir_value ended = ir_not(ir, class_cell(s, "takers", word, CLASS_TAKERS));
-    return ir_and(ir, live, ir_or(ir, ended, class_cell(s, "jumpers", word, CLASS_JUMPERS)));
+    return s->front ? ir_int(ir->i1, 0)
+                    : ir_eqk(ir, ir_or(ir, ir_cast(ir, listed, ir->i64), ruleset_parked(s->c)), 0);
 }
 
-/* Moves the variable `place` over the bytes that change nothing. */
-static void pass_over_calm(struct stepper *s, ir_value place, ir_value to)
+/* Whether a search takes over where only parked words are live. */
+static bool skips_calm(const struct stepper *s)
+{
+    return s->c->park && !s->front && s->c->ir->isa->lookup_bytes > 0;
+}
+
+/* With at most one listed word, it and the front stay in registers for as long as nothing jumps,
+ * acts or stirs. Moves the variable `cursor` over those bytes. */
+static void glide(struct stepper *s, ir_value cursor, ir_value to)
 {
     struct ir *ir = s->c->ir;
-    ir_value first = ruleset_word(s->c, "word", s->list, ir_size(ir, 0)),
-             live = ir_load(ir, "live", ir->i64, s->bits, first);
-    ir_while (ir, "calm", ir_lt(ir, ir_get(ir, place), to)) {
-        read_byte(s, ir_get(ir, place));
-        ir_value any = ir_variable(ir, "stirred", stirred(s, first, live));
-        ir_for (ir, listed, ir_size(ir, 1), ir_get(ir, s->count), 1) {
-            ir_value word = ruleset_word(s->c, "word", s->list, listed);
-            gather(ir, any, stirred(s, word, ir_load(ir, "live", ir->i64, s->bits, word)));
-        }
-        ir_break_if(ir, ir_nek(ir, ir_get(ir, any), 0));
-        ir_advance(ir, place, ir_size(ir, 1));
+    ir_value zero = ir_size(ir, 0), listed = ir_nek(ir, ir_get(ir, s->count), 0);
+    ir_value word = ir_select(ir, listed, ruleset_word(s->c, "word", s->list, zero), zero);
+    ir_value live = ir_variable(
+        ir, "live",
+        ir_select(ir, listed, ir_load(ir, "live", ir->i64, s->bits, word), ir_int(ir->i64, 0)));
+    ir_value shifts = word_cell(s, "shifts", word, WORD_SHIFTS),
+             loops = word_cell(s, "loops", word, WORD_LOOPS),
+             acts = word_cell(s, "acts", word, WORD_ACTS);
+    ir_value front = s->front ? ir_variable(ir, "front", cell(ir, "front", s->bits, 0)) : NULL;
+    ir_while (ir, "glide", ir_lt(ir, ir_get(ir, cursor), to)) {
+        read_byte(s, ir_get(ir, cursor));
+        ir_value next = moved(s, word, ir_get(ir, live), shifts, loops),
+                 next_front = front ? moved_front(s, ir_get(ir, front)) : NULL;
+        ir_value more =
+            ir_or(ir, ruleset_stirs(s->c, s->byte),
+                  ir_or(ir, jumping_of(s, word, ir_get(ir, live)), ir_and(ir, next, acts)));
+        if (front)
+            more = ir_or(ir, more,
+                         ir_or(ir, jumping_of(s, zero, ir_get(ir, front)),
+                               ir_and(ir, next_front, word_cell(s, "acts", zero, WORD_ACTS))));
+        ir_break_if(ir, ir_nek(ir, more, 0));
+        ir_set(ir, live, next);
+        if (front)
+            ir_set(ir, front, next_front);
+        ir_advance(ir, cursor, ir_size(ir, 1));
+        ir_break_if(ir,
+                    skips_calm(s) ? ir_and(ir, listed, ir_eqk(ir, next, 0)) : is_asleep(s, next));
     }
+    if (front)
+        ir_store(ir, s->bits, zero, ir_get(ir, front));
+    ir_if (ir, "listed", listed)
+        ir_store(ir, s->bits, word, ir_get(ir, live));
+    ir_set(ir, s->count, ir_cast(ir, ir_nek(ir, ir_get(ir, live), 0), ir->size));
+}
+
+static void skip_calm(struct stepper *s, ir_value cursor, ir_value to)
+{
+    struct ir *ir = s->c->ir;
+    if (skips_calm(s))
+        ir_if (ir, "calm",
+               ir_and(ir, ir_eqk(ir, ir_get(ir, s->count), 0), ir_nek(ir, ruleset_parked(s->c), 0)))
+            ruleset_find_member(s->c, FRAME_POINTER(s->c, parking), cursor, to);
 }
 
 static struct stepper stepper_of(struct ruleset_code *c)
 {
     struct ir *ir = c->ir;
     const struct bit_automaton *a = &c->plan->automaton;
-    struct stepper s = {.c = c, .rows = rows_table(c)};
+    struct stepper s = {.c = c, .rows = ruleset_rows(c)};
     s.jumps = ir_table64(ir, "jumps", ir->i64, a->jumps.items, a->jumps.count);
     s.jump_of = ir_table(ir, "jump_of", ir->i32, a->jump_of, a->positions.count);
     s.class_of = ir_bytes(ir, "class_of", a->classes.class_of, 256, 1);
@@ -212,7 +330,8 @@ static struct stepper stepper_of(struct ruleset_code *c)
     s.pending = FRAME_POINTER(c, pending);
     s.count = ir_variable(ir, "count", FRAME_SIZE(c, count));
     s.acting = ir_variable(ir, "acting", ir_int(ir->i64, 0));
-    s.moving = ir_variable(ir, "moving", ir_int(ir->i64, 0));
+    if (a->front_words > 0)
+        s.front = ir_table64(ir, "front", ir->i64, a->front.items, a->front.count);
     return s;
 }
 
@@ -224,63 +343,24 @@ ir_value ruleset_run(struct ruleset_code *c)
     struct stepper s = stepper_of(c);
     bool mixed = c->plan->sizes.mixed;
     ir_value cursor = ir_variable(ir, "cursor", FRAME_SIZE(c, cursor)), to = ir_argument(ir, 2);
-    ir_while (ir, "byte", ir_lt(ir, ir_get(ir, cursor), to)) {
+    ir_while (ir, "byte", ir_true(ir)) {
+        ir_if (ir, "few", ir_ltk(ir, ir_get(ir, s.count), 2)) {
+            skip_calm(&s, cursor, to);
+            glide(&s, cursor, to);
+            skip_calm(&s, cursor, to);
+        }
         ir_value place = ir_get(ir, cursor);
+        ir_break_if(ir, ir_or(ir, ir_ge(ir, place, to), is_asleep(&s, ir_get(ir, s.count))));
         step(&s, place);
         ir_advance(ir, cursor, ir_size(ir, 1));
-        ir_break_if(ir, ir_eqk(ir, ir_get(ir, s.count), 0));
         ir_if (ir, "actions", ir_nek(ir, ir_get(ir, s.acting), 0)) {
             ir_value cells = find_acting(&s);
             if (mixed)
                 act_on_pending(&s, cells, place, ACTION_BEFORE);
             act_on_pending(&s, cells, place, ACTIONS_NOW & ~(mixed ? ACTION_BEFORE : 0));
         }
-        if (c->plan->automaton.lingers)
-            ir_if (ir, "lingering", ir_eqk(ir, ir_get(ir, s.moving), 0))
-                pass_over_calm(&s, cursor, to);
     }
     FRAME_SET(c, count, ir_get(ir, s.count));
     ir_return(ir, ir_int(ir->i32, FUSM_OK));
     return function;
-}
-
-void ruleset_run_to(struct ruleset_code *c, ir_value place)
-{
-    if (!c->run)
-        return;
-    ir_if (c->ir, "awake", ir_nek(c->ir, FRAME_SIZE(c, count), 0))
-        ruleset_call(c, c->run, IR_LIST(place));
-    FRAME_SET(c, cursor, place);
-}
-
-static void zero_bits(struct ruleset_code *c)
-{
-    struct ir *ir = c->ir;
-    size_t cells = c->plan->sizes.word_count, each = MAX(ir->isa->vector_bytes / 8, 1);
-    each = each <= cells ? each : 1;
-    ir_value bits = FRAME_POINTER(c, bits),
-             zero = ir_int(LLVMVectorType(ir->i64, (unsigned)each), 0);
-    ir_for (ir, index, ir_size(ir, 0), ir_size(ir, cells), each)
-        ir_write(ir, ir_at(ir, ir->i64, bits, ir_min(ir, index, ir_size(ir, cells - each))), zero);
-    FRAME_SET(c, zeroed, ir_size(ir, 1));
-}
-
-void ruleset_wake(struct ruleset_code *c, ir_value bit, ir_value place)
-{
-    struct ir *ir = c->ir;
-    ir_if (ir, "first_wake", ir_unlikely(ir, ir_eqk(ir, FRAME_SIZE(c, zeroed), 0)))
-        zero_bits(c);
-    ir_value word = ir_shrk(ir, bit, 6), bits = FRAME_POINTER(c, bits),
-             count = FRAME_SIZE(c, count);
-    ir_value mask = ir_shl(ir, ir_int(ir->i64, 1), ir_cast(ir, ir_andk(ir, bit, 63), ir->i64));
-    ir_value old = ir_load(ir, "old", ir->i64, bits, word);
-    ir_store(ir, bits, word, ir_or(ir, old, mask));
-    ir_store(ir, FRAME_POINTER(c, list), count, ir_cast(ir, word, ir->i32));
-    FRAME_SET(c, count, ir_add(ir, count, ir_cast(ir, ir_eqk(ir, old, 0), ir->size)));
-    ir_value acts =
-        ir_and(ir, cell(ir, "acts", row_of(c, rows_table(c), word), WORD_ACTS), ir_not(ir, old));
-    ir_if (ir, "acts", ir_nek(ir, ir_and(ir, acts, mask), 0))
-        ruleset_call(c, c->act,
-                     IR_LIST(place, ruleset_word(c, "first", c->tables.first_action, bit),
-                             ir_size(ir, ACTIONS_NOW)));
 }

@@ -23,12 +23,26 @@ static ir_value folded_word(struct ruleset_code *c, ir_value place, unsigned byt
     return ir_andk(c->ir, ruleset_last_bytes(c, place), filter_word_mask(bytes));
 }
 
+static ir_value sample_crowded(struct ruleset_code *c, const struct hash_tier *tier, ir_value table,
+                               ir_value hash)
+{
+    struct ir *ir = c->ir;
+    ir_value bits = ir_read(ir, "bits", ir->i64,
+                            ir_at(ir, ir->i8, table, ir_shrk(ir, hash, 64 - tier->proposal_bits)));
+    bits = ir->big_endian ? ir_intrinsic(ir, "llvm.bswap", ir->i64, IR_LIST(bits)) : bits;
+    ir_value first = ir_shr(ir, bits, ir_andk(ir, ir_shrk(ir, hash, PROPOSAL_FIRST_SHIFT), 31));
+    ir_value second = ir_shr(ir, bits, ir_andk(ir, ir_shrk(ir, hash, PROPOSAL_SECOND_SHIFT), 31));
+    return ir_andk(ir, ir_and(ir, first, second), (1U << tier->shape.stride) - 1);
+}
+
 /* A bit for each place from the sampled one up to the next. */
 static ir_value sample(struct ruleset_code *c, const struct hash_tier *tier, ir_value table,
                        ir_value place)
 {
     struct ir *ir = c->ir;
     ir_value hash = ir_mulk(ir, folded_word(c, place, tier->shape.width), FILTER_MULTIPLIER);
+    if (tier->crowded)
+        return sample_crowded(c, tier, table, hash);
     hash = ir_shrk(ir, hash, 64 - tier->proposal_bits);
     if (tier->shape.stride > 1)
         return ir_cast(ir, ir_load(ir, "ends", ir->i8, table, hash), ir->i64);
@@ -109,12 +123,66 @@ static void confirm_by_hash(struct ruleset_code *c, const struct hash_tier *tier
 
 /* ---- The class tier ---- */
 
+/* Reads one more byte, which each of the `partial` ANDs is a step nearer its end for. Returns the
+ * one that is complete. */
+static ir_value fold_byte(struct ruleset_code *c, ir_value table, ir_value starts,
+                          ir_value *partial, ir_value place)
+{
+    struct ir *ir = c->ir;
+    ir_type row = LLVMTypeOf(partial[0]);
+    ir_value rows =
+        ir_at(ir, ir->i64, table, ruleset_word(c, "rows", starts, ruleset_byte(c, place)));
+    for (unsigned back = 0; back < FOLDED_DEPTH; back++) {
+        ir_value taking = ir_read(ir, "taking", row, ir_at(ir, row, rows, ir_size(ir, back)));
+        partial[back] = back + 1 < FOLDED_DEPTH ? ir_and(ir, partial[back + 1], taking) : taking;
+    }
+    return partial[0];
+}
+
+static ir_value propose_by_folded(struct ruleset_code *c, ir_value base)
+{
+    struct ir *ir = c->ir;
+    const struct class_tier *tier = &c->plan->classed;
+    uint32_t offsets[256];
+    for (unsigned byte = 0; byte < 256; byte++)
+        offsets[byte] =
+            (uint32_t)(tier->classes.class_of[byte] * tier->folded_cells * FOLDED_DEPTH);
+    ir_value starts = ir_table(ir, "folded_starts", ir->i32, offsets, 256);
+    ir_value table = ir_table64(ir, "folded", ir->i64, tier->folded,
+                                tier->classes.count * tier->folded_cells * FOLDED_DEPTH);
+    ir_type row = LLVMVectorType(ir->i64, (unsigned)tier->folded_cells);
+    ir_value partial[FOLDED_DEPTH], carried[FOLDED_DEPTH],
+        mask = ir_variable(ir, "proposed", ir_int(ir->i64, 0));
+    for (unsigned i = 0; i < FOLDED_DEPTH; i++)
+        partial[i] = ir_int(row, 0);
+    for (unsigned back = FOLDED_DEPTH - 1; back > 0; back--)
+        fold_byte(c, table, starts, partial, ir_subk(ir, base, back));
+    for (unsigned i = 0; i < FOLDED_DEPTH; i++)
+        carried[i] = ir_variable(ir, "partial", partial[i]);
+    ir_for (ir, at, base, ir_addk(ir, base, BLOCK), 4) {
+        for (unsigned i = 0; i < FOLDED_DEPTH; i++)
+            partial[i] = ir_get(ir, carried[i]);
+        for (unsigned i = 0; i < 4; i++) {
+            ir_value any =
+                ir_intrinsic(ir, "llvm.vector.reduce.or", row,
+                             IR_LIST(fold_byte(c, table, starts, partial, ir_addk(ir, at, i))));
+            ir_set(ir, mask,
+                   ir_add(ir, ir_shlk(ir, ir_get(ir, mask), 1),
+                          ir_cast(ir, ir_nek(ir, any, 0), ir->i64)));
+        }
+        for (unsigned i = 0; i < FOLDED_DEPTH; i++)
+            ir_set(ir, carried[i], partial[i]);
+    }
+    return ir_intrinsic(ir, "llvm.bitreverse", ir->i64, IR_LIST(ir_get(ir, mask)));
+}
+
 static ir_value propose_by_class(struct searcher *s, ir_value base)
 {
-    if (s->c->plan->classed.leaves.count == 0)
-        return ir_int(s->c->ir->i64, 0);
-    return s->probes ? find_proposals(&s->vector, s->probes, base)
-                     : ir_int(s->c->ir->i64, UINT64_MAX);
+    const struct class_tier *tier = &s->c->plan->classed;
+    if (s->probes)
+        return find_proposals(&s->vector, s->probes, base);
+    return tier->folded ? propose_by_folded(s->c, base)
+                        : ir_int(s->c->ir->i64, tier->leaves.count > 0 ? UINT64_MAX : 0);
 }
 
 /* `alive` is a batch of the tier's bits, from the cell `first` on. */
@@ -242,9 +310,11 @@ ir_value ruleset_search(struct ruleset_code *c)
         ir_named(ir_at(ir, ir->i8, c->text, ir_sub(ir, ir_size(ir, 0), from)), "text");
     if (s.vector.shape.filter.kind != FILTER_OFF)
         s.probes = find_load_probes(&s.vector);
+    ruleset_unlist(c);
     ir_for (ir, block, from, to, BLOCK)
         search_block(&s, block, to);
     ruleset_run_to(c, to);
+    ruleset_relist(c);
     if (c->expire)
         ir_for (ir, stop, ir_size(ir, 0), ir_size(ir, c->plan->sizes.stop_count), 1)
             ruleset_settle_gaps(c, stop, ir_subk(ir, to, 1));

@@ -9,7 +9,7 @@ static ir_value cell_at(struct ir *ir, const char *name, ir_value node, ir_value
 
 static ir_value field(struct ir *ir, ir_value head, unsigned shift)
 {
-    return ir_cast(ir, ir_andk(ir, ir_shrk(ir, head, shift), UINT16_MAX), ir->size);
+    return ir_cast(ir, ir_andk(ir, ir_shrk(ir, head, shift), (1 << NODE_FIELD_BITS) - 1), ir->size);
 }
 
 static ir_value has_flag(struct ir *ir, ir_value head, unsigned flag)
@@ -103,7 +103,8 @@ static void try_trigger(struct ruleset_code *c, ir_value trigger, ir_value head,
         ir_value start = ir_sub(ir, ir_addk(ir, place, 1), field(ir, head, NODE_REACH_SHIFT));
         ir_value matches = rest_matches(c, trigger, head, place);
         ir_if (ir, "fire", ir_and(ir, matches, ir_ge(ir, start, FRAME_SIZE(c, floor))))
-            fire(c, trigger, head, start, place);
+            ir_if (ir, "lives", ruleset_may_live(c, ir_shrk(ir, head, NODE_NEED_SHIFT), place))
+                fire(c, trigger, head, start, place);
     }
 }
 

@@ -8,7 +8,7 @@
 #include <stddef.h>
 
 enum {
-    IR_RECORD_MEMBERS = 24
+    IR_RECORD_MEMBERS = 32
 };
 
 /* A zeroed one is empty. Members are pointers and 32-bit words, and come in their order. */

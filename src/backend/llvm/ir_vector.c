@@ -6,8 +6,7 @@ ir_type ir_byte_vector(struct ir *ir)
     return LLVMVectorType(ir->i8, ir->isa->vector_bytes);
 }
 
-/* `count` elements that go round and round those of `vector`. */
-static ir_value repeat(struct ir *ir, ir_value vector, unsigned count)
+ir_value ir_repeat(struct ir *ir, ir_value vector, unsigned count)
 {
     ir_value picks[64];
     for (unsigned i = 0; i < count; i++)
@@ -19,8 +18,8 @@ static ir_value repeat(struct ir *ir, ir_value vector, unsigned count)
 ir_value ir_splat(struct ir *ir, ir_value scalar, unsigned count)
 {
     ir_value empty = LLVMGetPoison(LLVMVectorType(LLVMTypeOf(scalar), 1));
-    return repeat(ir, LLVMBuildInsertElement(ir->builder, empty, scalar, ir_int(ir->i32, 0), "one"),
-                  count);
+    return ir_repeat(
+        ir, LLVMBuildInsertElement(ir->builder, empty, scalar, ir_int(ir->i32, 0), "one"), count);
 }
 
 ir_value ir_ramp(struct ir *ir, unsigned count)
@@ -70,7 +69,7 @@ struct ir_lookup ir_lookup_load(struct ir *ir, ir_value address)
             {ir_read(ir, "table", vector, address),
              ir_read(ir, "table", vector, ir_at(ir, vector, address, ir_size(ir, 1)))}};
     ir_value table = ir_read(ir, "table", LLVMVectorType(ir->i8, 16), address);
-    return (struct ir_lookup){{repeat(ir, table, ir->isa->vector_bytes)}};
+    return (struct ir_lookup){{ir_repeat(ir, table, ir->isa->vector_bytes)}};
 }
 
 ir_value ir_lookup(struct ir *ir, struct ir_lookup table, ir_value indexes)

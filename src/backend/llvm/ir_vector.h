@@ -6,6 +6,8 @@
 
 /* A full register of bytes. */
 ir_type ir_byte_vector(struct ir *ir);
+/* `count` elements that go round and round those of `vector`. */
+ir_value ir_repeat(struct ir *ir, ir_value vector, unsigned count);
 /* `count` copies of a scalar. */
 ir_value ir_splat(struct ir *ir, ir_value scalar, unsigned count);
 /* The bytes 0, 1, 2, ... */

@@ -39,6 +39,9 @@ ir_value ruleset_scan_code(struct ir *ir, const struct ruleset_plan *plan)
     c.sets = sets_table(ir, plan->ruleset);
     c.expire = plan->sizes.gap_count > 0 ? ruleset_expire(&c) : NULL;
     c.act = ruleset_act(&c);
+    c.park = plan->automaton.lingering_words > 0 ? ruleset_park(&c) : NULL;
+    c.survives =
+        plan->needs.sets.count > 0 && ir->isa->lookup_bytes > 0 ? ruleset_survives(&c) : NULL;
     c.run = plan->sizes.word_count > 0 ? ruleset_run(&c) : NULL;
     c.visit = ruleset_visit(&c);
     return ruleset_search(&c);
@@ -56,14 +59,18 @@ ir_value ruleset_record(struct ir *ir, const struct ruleset_plan *plan, ir_value
     POINTER(first_waiting, words_table(ir, "first_waiting", &plan->gaps.first_waiting));
     POINTER(stop_first, tables.stop_first);
     POINTER(stop_gaps, tables.stop_gaps);
-    POINTER(stored, words_table(ir, "stored", &plan->stored));
-    POINTER(keeping, words_table(ir, "keeping", &plan->keeping));
+    POINTER(chains, words_table(ir, "chains", &plan->keeping.chains));
+    POINTER(first_chain, words_table(ir, "first_chain", &plan->keeping.first_chain));
+    POINTER(links, words_table(ir, "links", &plan->keeping.links));
+    POINTER(stored, words_table(ir, "stored", &plan->keeping.stored));
+    POINTER(keeping, words_table(ir, "keeping", &plan->keeping.by_bit));
     POINTER(first_action, tables.first_action);
     POINTER(actions, tables.actions);
     WORD(history);
     WORD(margin);
     WORD(live_at);
     WORD(waits_at);
+    WORD(chains_at);
     WORD(stored_at);
     WORD(state_words);
     WORD(gap_count);

@@ -5,14 +5,16 @@
 #define FUSM_BACKEND_PLAN_BIT_AUTOMATON_H
 
 #include "automata/byte_classes.h"
-#include "backend/plan/actions.h"
+#include "backend/analysis/needs.h"
+#include "backend/analysis/nibble_set.h"
+#include "backend/analysis/triggers.h"
 
 /* A word's row. Then come two cells for each byte class. */
 enum word_cell {
     WORD_SHIFTS, /* bits with an arc to the next */
     WORD_LOOPS,
-    WORD_ACTS,
-    WORD_MOVES, /* bits that do not linger; those that do have no shift and no action */
+    WORD_ACTS, /* none of those that linger, which act only when they wake */
+    WORD_SPARE,
     WORD_CLASSES,
 };
 
@@ -31,7 +33,8 @@ enum jump_cell {
 
 /* The targets in one word. A list of them ends with the one that is marked. */
 enum target_cell {
-    TARGET_WORD, /* twice its number, plus one for the mark */
+    TARGET_WORD, /* twice its number, plus one for the mark; above 32 bits, a need that they share
+                  */
     TARGET_BITS,
     TARGET_CELLS,
 };
@@ -40,7 +43,11 @@ struct bit_automaton {
     uint32_t *bit_of;  /* by position, or RULESET_NONE */
     u32_vec positions; /* by bit */
     uint32_t words;
-    bool lingers; /* some position does */
+    uint32_t front_words, lingering_words; /* see bit_order.h */
+    /* The arcs within the front: by each of its eight bytes, and that byte's value, the successors.
+     */
+    u64_vec front;
+    VEC(struct nibble_set) stirs; /* by lingering position: what ends it or leads on from it */
     struct byte_classes classes;
     uint64_t *rows;    /* by word */
     uint32_t *jump_of; /* by bit: where its jump starts */
@@ -48,8 +55,7 @@ struct bit_automaton {
 };
 
 struct bit_automaton bit_automaton_of(const struct ruleset *ruleset,
-                                      const struct triggers *triggers,
-                                      const struct actions *actions);
+                                      const struct triggers *triggers, const struct needs *needs);
 void bit_automaton_free(struct bit_automaton *automaton);
 
 static inline size_t bit_automaton_pitch(const struct bit_automaton *automaton)

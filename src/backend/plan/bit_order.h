@@ -4,9 +4,17 @@
 
 #include "backend/analysis/triggers.h"
 
-/* Whether it is a loop that seldom ends, and does nothing while it lasts. */
-bool position_lingers(const struct ruleset *ruleset, uint32_t position);
-/* The position of each bit. */
-u32_vec bit_order(const struct ruleset *ruleset, const struct triggers *triggers);
+/* A bit that no position has. */
+#define BIT_HOLE POSITION_ANCHOR
+
+/* The front comes first, if any position is resident. It is one word, of the floating root and the
+ * positions that are live most often. Then come the words of the positions that linger: loops that
+ * seldom end, and do nothing new while they last. */
+struct bit_order {
+    u32_vec positions; /* by bit */
+    uint32_t front_words, lingering_words;
+};
+
+struct bit_order bit_order(const struct ruleset *ruleset, const struct triggers *triggers);
 
 #endif

@@ -56,7 +56,7 @@ static void list_members(struct gap_tables *tables, const arc_vec *members, uint
 struct gap_tables gap_tables_of(const struct ruleset *ruleset)
 {
     struct gap_tables tables = {0};
-    uint32_t *wait_bits = NEW(uint32_t, ruleset->gaps.count);
+    uint32_t *wait_bits = NEW(uint32_t, ruleset->gaps.count + ruleset->chains.count);
     ruleset_layout(ruleset, wait_bits);
     struct map sets = {0};
     arc_vec members = {0};

@@ -10,25 +10,6 @@ enum {
     LEAST_MARGIN = 64 + TRIGGER_WINDOW
 };
 
-static void plan_keeping(struct ruleset_plan *plan)
-{
-    const struct ruleset *ruleset = plan->ruleset;
-    vec_each (position, &plan->automaton.positions) {
-        uint32_t stored = ruleset->stored_as[*position],
-                 depth = ruleset_matters(ruleset, *position) ? ruleset->depth[*position] : 0;
-        vec_push(&plan->keeping, stored != RULESET_NONE ? 2 * state_bit(stored) + 1 : 2 * depth);
-        vec_push(&plan->first_action, plan->actions.first[*position]);
-    }
-    for (size_t i = 0; i < ruleset->stored.count; i++) {
-        uint32_t bit = plan->automaton.bit_of[ruleset->stored.items[i].position];
-        assert(bit < plan->keeping.count);
-        while (plan->stored.count < 2 * (size_t)state_bit(i))
-            vec_push(&plan->stored, 0);
-        vec_push(&plan->stored, bit);
-        vec_push(&plan->stored, ruleset->stored.items[i].delay);
-    }
-}
-
 static void plan_search(struct ruleset_plan *plan, const struct isa *isa)
 {
     const struct triggers *triggers = &plan->triggers;
@@ -40,7 +21,8 @@ static void plan_search(struct ruleset_plan *plan, const struct isa *isa)
             trigger->root == POSITION_ANCHOR ? &anchored : &members[tier_of(&tiers, trigger)];
         vec_push(tier, i);
     }
-    struct trigger_forest forest = {plan->ruleset, triggers, &plan->actions, &plan->automaton, {0}};
+    struct trigger_forest forest = {plan->ruleset,    triggers,     &plan->actions,
+                                    &plan->automaton, &plan->needs, {0}};
     for (; plan->hash_tiers < tiers.count; plan->hash_tiers++)
         plan->hashed[plan->hash_tiers] =
             hash_tier_of(&forest, tiers.hashed[plan->hash_tiers], &members[plan->hash_tiers]);
@@ -64,11 +46,12 @@ static struct fusm_ruleset sizes_of(const struct ruleset_plan *plan)
                                  .margin = (margin + 63) / 64 * 64,
                                  .live_at = layout.live_at,
                                  .waits_at = layout.waits_at,
+                                 .chains_at = layout.chains_at,
                                  .stored_at = layout.stored_at,
                                  .state_words = layout.words,
                                  .gap_count = (uint32_t)ruleset->gaps.count,
                                  .stop_count = (uint32_t)plan->gaps.stops.count / STOP_CELLS,
-                                 .stored_count = (uint32_t)plan->stored.count / 2,
+                                 .stored_count = (uint32_t)plan->keeping.stored.count / 2,
                                  .slot_count = plan->actions.slots,
                                  .word_count = plan->automaton.words,
                                  .resident = plan->triggers.resident.count > 0,
@@ -79,11 +62,14 @@ struct ruleset_plan *ruleset_plan_make(const struct ruleset *ruleset, const stru
 {
     struct ruleset_plan *plan = NEW(struct ruleset_plan, 1);
     plan->ruleset = ruleset;
-    plan->triggers = triggers_find(ruleset);
+    plan->needs = needs_of(ruleset);
+    plan->triggers = triggers_find(ruleset, &plan->needs);
     plan->actions = actions_of(ruleset, &plan->triggers);
-    plan->automaton = bit_automaton_of(ruleset, &plan->triggers, &plan->actions);
+    plan->automaton = bit_automaton_of(ruleset, &plan->triggers, &plan->needs);
     plan->gaps = gap_tables_of(ruleset);
-    plan_keeping(plan);
+    plan->keeping = keeping_of(ruleset, &plan->automaton);
+    vec_each (position, &plan->automaton.positions)
+        vec_push(&plan->first_action, plan->actions.first[*position]);
     plan_search(plan, isa);
     plan->sizes = sizes_of(plan);
     return plan;
@@ -94,8 +80,9 @@ size_t ruleset_plan_table_bytes(const struct ruleset_plan *plan)
     const struct bit_automaton *automaton = &plan->automaton;
     size_t cells = automaton->words * bit_automaton_pitch(automaton) + automaton->jumps.count +
                    plan->trees.count + class_tier_cells(&plan->classed);
-    size_t words = 3 * automaton->positions.count + plan->stored.count + plan->actions.words.count +
-                   plan->gaps.gaps.count + plan->classed.leaves.count;
+    size_t words = 3 * automaton->positions.count + plan->keeping.stored.count +
+                   plan->keeping.links.count + plan->actions.words.count + plan->gaps.gaps.count +
+                   plan->classed.leaves.count;
     size_t bytes = cells * sizeof(uint64_t) + words * sizeof(uint32_t);
     for (const struct hash_tier *tier = plan->hashed; tier < plan->hashed + plan->hash_tiers;
          tier++)
@@ -112,8 +99,8 @@ void ruleset_plan_free(struct ruleset_plan *plan)
     actions_free(&plan->actions);
     bit_automaton_free(&plan->automaton);
     gap_tables_free(&plan->gaps);
-    vec_free(&plan->stored);
-    vec_free(&plan->keeping);
+    keeping_free(&plan->keeping);
+    needs_free(&plan->needs);
     vec_free(&plan->first_action);
     vec_free(&plan->trees);
     for (unsigned i = 0; i < plan->hash_tiers; i++)

@@ -2,7 +2,9 @@
 #ifndef FUSM_BACKEND_PLAN_RULESET_PLAN_H
 #define FUSM_BACKEND_PLAN_RULESET_PLAN_H
 
+#include "backend/plan/class_tier.h"
 #include "backend/plan/gap_tables.h"
+#include "backend/plan/keeping.h"
 #include "backend/plan/tier_tables.h"
 
 #include <fusm_ruleset.h>
@@ -14,7 +16,9 @@ struct ruleset_plan {
     struct actions actions;
     struct bit_automaton automaton;
     struct gap_tables gaps;
-    u32_vec stored, keeping, first_action; /* as in `struct fusm_ruleset` */
+    struct keeping keeping;
+    struct needs needs;
+    u32_vec first_action; /* by bit */
     u64_vec trees;
     struct hash_tier hashed[MOST_HASH_TIERS];
     unsigned hash_tiers;

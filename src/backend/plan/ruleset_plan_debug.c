@@ -15,7 +15,7 @@ void ruleset_plan_check(const struct ruleset_plan *plan)
             assert(trigger->length <=
                    ruleset->gaps.items[ruleset_gap_number(ruleset, trigger->root)].depth + 1);
     }
-    assert(plan->gaps.first_waiting.count == plan->sizes.stored_at - plan->sizes.waits_at + 1);
+    assert(plan->gaps.first_waiting.count == plan->sizes.chains_at - plan->sizes.waits_at + 1);
 }
 
 void ruleset_plan_dump(const struct ruleset_plan *plan, FILE *stream)
@@ -26,7 +26,8 @@ void ruleset_plan_dump(const struct ruleset_plan *plan, FILE *stream)
                 tier->triggers, tier->shape.literal, tier->shape.width, tier->shape.stride);
     fprintf(stream, "class tier: %zu bits, depth %u\n", plan->classed.leaves.count,
             plan->classed.depth);
-    fprintf(stream, "stepped: %u words, %u classes\n", plan->automaton.words,
+    fprintf(stream, "stepped: %u words, %u lingering; %zu resident; %u classes\n",
+            plan->automaton.words, plan->automaton.lingering_words, plan->triggers.resident.count,
             plan->automaton.classes.count);
     vec_each (trigger, &plan->triggers.items) {
         fprintf(stream, "trigger from %u %s %u, literal %u: ", trigger->root,

@@ -6,6 +6,7 @@
 #include "backend/analysis/filter.h"
 
 #define COST_SAMPLE 1.8
+#define COST_FOLDED 5.0
 #define COST_PROPOSAL 12.0
 
 enum {
@@ -40,10 +41,13 @@ static double class_cost(const struct census *census, unsigned to)
         count += census->counts[length];
     double test = 8 + 8.0 * (double)count / CLASS_TIER_BATCH,
            rate = rate_between(census, 0, to, TRIGGER_KEY);
+    double folded = COST_FOLDED + 2 * rate * (COST_MISS + test);
     double crowding = (double)(count * count) * 2e-6;
     double filtered =
         filter_cost(count, 0, census->isa) + (2 * rate + crowding) * (COST_MISS + test);
-    return count == 0 ? 0 : MIN(filtered, test + rate * COST_MISS);
+    return count == 0 ? 0
+                      : MIN(MIN(filtered, count <= MOST_FOLDED ? folded : filtered),
+                            test + rate * COST_MISS);
 }
 
 /* For the literals from `from` up to `to`. Returns its cost. */

@@ -9,6 +9,7 @@
 enum {
     MOST_HASH_TIERS = 3,
     MOST_STRIDE = 8,
+    MOST_FOLDED = 1024,     /* triggers in a class tier with folded rows */
     CLASS_TIER_BATCH = 512, /* triggers that the class tier tests at once */
 };
 

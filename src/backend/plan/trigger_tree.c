@@ -42,7 +42,9 @@ static void add_record(struct trigger_forest *f, const struct trigger *trigger, 
     }
     f->cells.items[head] = (more ? NODE_MORE : 0) | (trigger->wakes ? NODE_WAKES : 0) |
                            (uint64_t)trigger->length << NODE_REACH_SHIFT |
-                           pairs << NODE_PAIRS_SHIFT | sets << NODE_SETS_SHIFT;
+                           pairs << NODE_PAIRS_SHIFT | sets << NODE_SETS_SHIFT |
+                           (uint64_t)(trigger->wakes ? f->needs->of[trigger->position] : 0)
+                               << NODE_NEED_SHIFT;
 }
 
 static unsigned key_at(const struct trigger_forest *f, uint32_t number, unsigned back)
@@ -123,9 +125,21 @@ static uint32_t grow(struct trigger_forest *f, uint32_t *numbers, size_t count, 
     return node;
 }
 
-uint32_t trigger_tree(struct trigger_forest *forest, uint32_t *numbers, size_t count)
+static uint32_t trigger_tree(struct trigger_forest *forest, uint32_t *numbers, size_t count)
 {
     if (forest->cells.count == 0)
         vec_push(&forest->cells, 0);
     return grow(forest, numbers, count, 0);
+}
+
+uint32_t *trigger_trees(struct trigger_forest *forest, arc_vec *members, size_t count)
+{
+    struct graph buckets = graph_of(members, count, false);
+    uint32_t *roots = NEW(uint32_t, count);
+    for (uint32_t i = 0; i < count; i++)
+        roots[i] =
+            trigger_tree(forest, buckets.neighbours + buckets.first[i], graph_degree(&buckets, i));
+    graph_free(&buckets);
+    vec_free(members);
+    return roots;
 }

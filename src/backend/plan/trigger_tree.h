@@ -4,6 +4,7 @@
 #ifndef FUSM_BACKEND_PLAN_TRIGGER_TREE_H
 #define FUSM_BACKEND_PLAN_TRIGGER_TREE_H
 
+#include "backend/plan/actions.h"
 #include "backend/plan/bit_automaton.h"
 
 /* A node's first cell. */
@@ -11,10 +12,12 @@ enum {
     NODE_FORK = 1,
     NODE_MORE = 2, /* another trigger follows this one */
     NODE_WAKES = 4,
-    /* Fields of 16 bits. */
-    NODE_REACH_SHIFT = 16, /* a trigger's length, or how far back a fork looks */
-    NODE_PAIRS_SHIFT = 32,
-    NODE_SETS_SHIFT = 48,
+    /* Fields of NODE_FIELD_BITS. */
+    NODE_REACH_SHIFT = 4, /* a trigger's length, or how far back a fork looks */
+    NODE_PAIRS_SHIFT = 13,
+    NODE_SETS_SHIFT = 22,
+    NODE_FIELD_BITS = 9,
+    NODE_NEED_SHIFT = 32, /* of the position that it wakes */
 };
 
 /* A fork's other cells. The triggers that it cannot tell apart go to its `rest`, and the others to
@@ -44,10 +47,12 @@ struct trigger_forest {
     const struct triggers *triggers;
     const struct actions *actions;
     const struct bit_automaton *automaton;
+    const struct needs *needs;
     u64_vec cells;
 };
 
-/* Adds a tree for the triggers with these numbers, which it may reorder, and returns its root. */
-uint32_t trigger_tree(struct trigger_forest *forest, uint32_t *numbers, size_t count);
+/* Adds a tree for each of `count` buckets, and returns their roots, which the caller frees. The
+ * arcs lead from buckets to triggers, and are freed. */
+uint32_t *trigger_trees(struct trigger_forest *forest, arc_vec *members, size_t count);
 
 #endif
