@@ -8,11 +8,11 @@
 #include <string.h>
 
 static const struct {
-    const char *path, *text;
+    const char *path, *text, *warning;
 } samples[] = {
-    {"a.fusm", "# café\npattern a = /é+$/;\nmachine m {\n start s;\n s -> t on \"x\";\n}\n"},
-    {"a.txt", "one\nthé$\n three \n"},
-    {"a.kiss2", ".i 2\n.o 1\n.r b\n0- a b 1\n11 b a 0\n.e\n"},
+    {"a.fusm", "# café\npattern a = /é+$/;\nmachine m {\n start s;\n s -> t on \"x\";\n}\n", NULL},
+    {"a.txt", "one\nthé$\n three \n", ":7: warning: this trailing space"},
+    {"a.kiss2", ".i 2\n.o 1\n.r b\n0- a b 1\n11 b a 0\n.e\n", NULL},
 };
 
 static struct text saved_as(const char *text, const char *line_end, bool last_end, bool mark,
@@ -48,7 +48,8 @@ static void saved_files_mean_what_clean_ones_do(void **state)
             struct text saved = saved_as(text, line_ends[form / 4 / COUNT_OF(encodings)], form & 1,
                                          (form & 2) || encoding == 3, encodings[encoding]);
             struct compiled other = must(try_file(path, saved.bytes, saved.size, STREAM));
-            assert_string_equal(other.said, "");
+            assert_true(samples[i].warning ? strstr(other.said, samples[i].warning) != NULL
+                                           : *other.said == '\0');
             assert_int_equal(other.spec.primaries.count, clean.spec.primaries.count);
             for (size_t p = 0; p < clean.spec.primaries.count; p++) {
                 const struct primary *a = &clean.spec.primaries.items[p];
