@@ -1,8 +1,10 @@
 /* The two loaders of stored states: fusm_load, and the reader of `fusm scan --state` files. Random
- * bytes never pass a checksum, so each input is also tried with its checksums put right. */
+ * bytes never pass a checksum, so each input is also tried with its checksums put right. It
+ * is tried as the words of `states` too. */
 #include "fuzz.h"
 
 #include "automata/lexer.h"
+#include "automata/ruleset_layout.h"
 #include "backend/backend.h"
 #include "scan/state_format.h"
 #include "support/hash.h"
@@ -16,13 +18,27 @@ enum {
     RECORD_TAIL = 4,  /* the checksum */
 };
 
-static const char *const specs[] = {
-    "faults 2; copies 1; pattern a = /abc/; pattern b = /b+c/; pattern c = /^(00)*/ over /0/;",
-    "key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
-    "time auto; by k; event x = /x(?<k>.)(?<v>.)/; pattern a = x x, within 1m, throttle 1h; "
-    "pattern b = x, count 3, distinct 2 v, within 1m, idle 1s, by v;",
-    "skip /\\s+/; token a = /a+b/ -> m; mode m { token c = /\\bc[^d]*d/; } pattern p = a c; "
-    "pattern q = c $; pattern r = a a;",
+#define RULES                                                                                      \
+    "pattern a = /ab/; pattern b = /tok_\\w{40}\\b/; pattern c = /foo.*bar[0-9]{20,}x/; "          \
+    "pattern d = /(?m)^key.{0,300}=.{17}$/;"
+
+static const struct {
+    const char *text;
+    enum spec_layout layout;
+} specs[] = {
+    {"faults 2; copies 1; pattern a = /abc/; pattern b = /b+c/; pattern c = /^(00)*/ over /0/;",
+     LAYOUT_PLAIN},
+    {"key /\\d+/; event x = /x/; event y = /y/; pattern a = x{3} y; pattern b = y y;",
+     LAYOUT_PLAIN},
+    {"time auto; by k; event x = /x(?<k>.)(?<v>.)/; pattern a = x x, within 1m, throttle 1h; "
+     "pattern b = x, count 3, distinct 2 v, within 1m, idle 1s, by v;",
+     LAYOUT_PLAIN},
+    {"skip /\\s+/; token a = /a+b/ -> m; mode m { token c = /\\bc[^d]*d/; } pattern p = a c; "
+     "pattern q = c $; pattern r = a a;",
+     LAYOUT_PLAIN},
+    {"faults 2; " RULES, LAYOUT_COMPACT},
+    /* Without parity, nothing stands between any words and the generated code. */
+    {"faults 0; " RULES, LAYOUT_COMPACT},
 };
 
 /* They live as long as the program: a stream is too large to make for each input. */
@@ -34,22 +50,26 @@ static struct subject {
     struct stream stream;
 } subjects[COUNT_OF(specs)];
 
-static struct backend_jit *compile(const char *text, struct spec *spec)
+static struct backend_jit *compile(const char *text, enum spec_layout layout, struct spec *spec)
 {
     struct spec_file file = {"state.fusm", text, strlen(text)};
     struct spec_source source = {.paths = {&file.path, 1, 1}, .files = &file, .file_count = 1};
     struct diag diag = {.stream = stderr};
-    REQUIRE(spec_load(spec, &source, &(struct spec_options){0}, &diag));
+    REQUIRE(spec_load(spec, &source, &(struct spec_options){.layout = layout}, &diag));
+    const struct spec *plain = spec_plain(spec);
     const struct dfsm *machines[3];
     const char *names[3];
-    for (size_t i = 0; i < spec->primaries.count; i++) {
-        machines[i] = &spec->primaries.items[i].machine;
-        names[i] = spec->primaries.items[i].name;
+    REQUIRE(plain->primaries.count <= COUNT_OF(machines));
+    for (size_t i = 0; i < plain->primaries.count; i++) {
+        machines[i] = &plain->primaries.items[i].machine;
+        names[i] = plain->primaries.items[i].name;
     }
     struct fusion fusion;
     struct fusion_options options = {
         .faults = spec->faults, .copies = spec->copies, .by_parity = schema_is_timed(spec->schema)};
-    REQUIRE(fusion_build(&fusion, machines, names, spec->primaries.count, &options, &diag));
+    if (spec->ruleset)
+        options.ruleset_words = ruleset_layout(spec->ruleset, NULL).words;
+    REQUIRE(fusion_build(&fusion, machines, names, plain->primaries.count, &options, &diag));
     if (spec->lexer)
         fusion.ruleset_words = lexer_words(spec->lexer);
     struct backend_goal goal = {.entries = BACKEND_FEED, .jit = true};
@@ -69,6 +89,22 @@ static void lex_on(const fusm_matcher *matcher, fusm_state *states)
         fusm_lex(matcher, states, place.next, "ab cd", 5, 1, tokens, COUNT_OF(tokens), &count);
     for (size_t i = 0; i < count; i++)
         REQUIRE(tokens[i].start < tokens[i].end && tokens[i].kind < fusm_tokens(matcher));
+}
+
+/* Any words at all are refused, repaired or scanned from, and a repair passes the check. */
+static void run_from(const fusm_matcher *matcher, const uint8_t *data, size_t size)
+{
+    size_t count = fusm_machines(matcher), taken = MIN(size, count * sizeof(fusm_state));
+    fusm_state *states = NEW(fusm_state, count);
+    if (taken > 0)
+        memcpy(states, data, taken);
+    for (size_t i = 0; size % 2 == 0 && i < count; i++)
+        states[i] = (fusm_state)(states[i] % fusm_state_count(matcher, i));
+    if (fusm_feed(matcher, states, size, data, size, NULL, NULL) == FUSM_OK)
+        fusm_finish(matcher, states, 2 * size, NULL, NULL);
+    if (fusm_recover(matcher, states) == FUSM_OK)
+        REQUIRE(fusm_check(matcher, states) == FUSM_OK);
+    free(states);
 }
 
 /* What loads must pass the check and be saved as the same bytes. What does not changes nothing. */
@@ -153,12 +189,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (size_t i = 0; i < COUNT_OF(specs); i++) {
         struct subject *subject = &subjects[i];
         if (!subject->jit) {
-            subject->jit = compile(specs[i], &subject->spec);
+            subject->jit = compile(specs[i].text, specs[i].layout, &subject->spec);
             subject->guard = (struct guard){.matcher = backend_jit_matcher(subject->jit),
                                             .diag = &subject->diag};
             stream_init(&subject->stream, &subject->guard, subject->spec.schema, MOST_KEYS);
         }
         const fusm_matcher *matcher = subject->guard.matcher;
+        run_from(matcher, data, size);
         load_record(matcher, data, size);
         load_file(subject, data, size);
         if (size < STATE_CHECKSUM_SIZE)
