@@ -36,6 +36,8 @@ struct engine {
 
 /* `fusm build` with these arguments, run through fusm_feed. */
 struct engine *engine_fusm(const char *arguments);
+/* The same with the compiler at this path, and still with this tree's runtime. */
+struct engine *engine_fusm_by(const char *program, const char *arguments);
 /* The same for a matcher with one primary, run through fusm_feed_one. */
 struct engine *engine_fusm_one(const char *arguments);
 /* Scans with an engine_fusm, and hands each match to `on_match`. */

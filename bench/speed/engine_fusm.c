@@ -41,20 +41,26 @@ static void run_one(const struct engine *engine, struct scan *scan)
     expect_ok(fusm_finish_one(engine->self, 0, &last, scan->size, tally, &scan->answer));
 }
 
-struct engine *engine_fusm(const char *arguments)
+struct engine *engine_fusm_by(const char *program, const char *arguments)
 {
     struct engine *engine = NEW(struct engine, 1);
     *engine = (struct engine){.name = "fusm", .run = run_all};
     const char *stem = fresh_stem();
     const char *cpu = settings.cpu ? bench_format("--cpu '%s'", settings.cpu) : "";
-    const char *command = bench_format(
-        "env time -q -f %%M -o peak fusm build %s %s --name matcher -o %s.o", arguments, cpu, stem);
+    const char *command =
+        bench_format("env time -q -f %%M -o peak '%s' build %s %s --name matcher -o %s.o", program,
+                     arguments, cpu, stem);
     engine->self = build_and_load(engine, command, stem, "matcher");
     struct text peak = bench_read_file(bench_scratch_path("peak"));
     engine->compile_bytes = strtoull(peak.bytes, NULL, 10) << 10;
     text_free(&peak);
     engine->state_bytes = fusm_machines(engine->self) * sizeof(fusm_state);
     return engine;
+}
+
+struct engine *engine_fusm(const char *arguments)
+{
+    return engine_fusm_by("fusm", arguments);
 }
 
 struct engine *engine_fusm_one(const char *arguments)

@@ -62,16 +62,17 @@ void record_worst(const struct ratios *ratios, double least)
 
 int main(int argc, char **argv)
 {
-    static const char *const names[] = {"sets",  "rules",   "hosts",   "single", "hostile",
-                                        "lines", "startup", "scaling", NULL};
-    static void (*const sections[])(void) = {section_sets,    section_rules,   section_hosts,
-                                             section_single,  section_hostile, section_lines,
-                                             section_startup, section_scaling};
+    static const char *const names[] = {"sets",    "builds", "rules",   "hosts",   "single",
+                                        "hostile", "lines",  "startup", "scaling", NULL};
+    static void (*const sections[])(void) = {section_sets,  section_builds,  section_rules,
+                                             section_hosts, section_single,  section_hostile,
+                                             section_lines, section_startup, section_scaling};
     const char *chart = NULL, *peers = "all";
     const struct bench_flag flags[] = {
         {"set", "only these sets or machines, with commas between; or 'shared' or 'own'",
          &settings.only},
         {"cpu", "passed to fusm build", &settings.cpu},
+        {"baseline", "the full path of another fusm, for the section 'builds'", &settings.baseline},
         {"peers", "'all', or 'hyperscan' to run the sets beside that alone", &peers},
         {"chart", "write the ratios to this SVG file", &chart},
         {0},

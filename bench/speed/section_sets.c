@@ -4,10 +4,6 @@
 #include <inttypes.h>
 
 enum {
-    MOST_PACKET_PATTERNS = 48
-};
-
-enum {
     FUSM,
     UNPROTECTED,
     HYPERSCAN,

@@ -7,13 +7,15 @@
 enum {
     LARGE_CHUNK = 64 * 1024,
     PACKET_CHUNK = 1500,
+    MOST_PACKET_PATTERNS = 48, /* beyond that, small chunks call for --compact */
 };
 
 struct settings {
     struct bench_options common;
-    const char *only; /* --set: names or families with commas between; null for all */
-    const char *cpu;  /* --cpu; null for the object that picks its code at run time */
-    bool all_peers;   /* false: the sets run beside Hyperscan alone */
+    const char *only;     /* --set: names or families with commas between; null for all */
+    const char *cpu;      /* --cpu; null for the object that picks its code at run time */
+    const char *baseline; /* --baseline: the path of another fusm, or null */
+    bool all_peers;       /* false: the sets run beside Hyperscan alone */
 };
 
 extern struct settings settings;
@@ -41,6 +43,7 @@ void record_mean(const struct ratios *ratios, double least);
 void record_worst(const struct ratios *ratios, double least);
 
 void section_sets(void);
+void section_builds(void);
 void section_rules(void);
 void section_hosts(void);
 void section_single(void);
