@@ -37,6 +37,7 @@ static void riscv_and_loongarch_get_their_usual_abis_or_the_one_named(void **sta
         {"--target riscv64gc-unknown-none-elf", "--target=riscv64-unknown-elf -march=rv64gc", LINK},
         {"--target riscv32-unknown-elf --cpu rv32imac", "--target=riscv32-unknown-elf",
          LINK "&& qemu-riscv32 program"},
+        {"--target riscv64", "--target=riscv64", LINK "-r"},
         {"--target rv32imac", "--target=riscv32-unknown-elf", LINK},
         {"--target riscv32-unknown-elf --cpu rv32i2p1_m2_afc_zba1p0 --abi ilp32f",
          "--target=riscv32-unknown-elf -march=rv32imafc -mabi=ilp32f", LINK},

@@ -16,19 +16,23 @@ static bool starts_with(const char *string, const char *prefix)
 /* What follows the architecture and the vendor. */
 static const char *system_of(const char *triple)
 {
-    for (int field = 0; field < 2 && strchr(triple, '-'); field++)
-        triple = strchr(triple, '-') + 1;
-    return triple;
+    const char *vendor = strchr(triple, '-'), *system = vendor ? strchr(vendor + 1, '-') : NULL;
+    return system ? system + 1 : "";
+}
+
+static bool names_system(const char *triple)
+{
+    const char *system = system_of(triple);
+    bool none = !*system || starts_with(system, "none") || starts_with(system, "unknown") ||
+                starts_with(system, "elf") || starts_with(system, "eabi");
+    return !none || strstr(system, "android");
 }
 
 /* `none` may also be the vendor, as in aarch64-none-linux-gnu. */
 bool platform_is_bare_metal(const struct platform *platform)
 {
-    const char *triple = platform->triple, *system = system_of(triple);
-    bool no_system = starts_with(system, "none") || starts_with(system, "unknown") ||
-                     starts_with(system, "elf") || starts_with(system, "eabi");
-    return no_system && !strstr(system, "android") &&
-           (strstr(triple, "-none") || strstr(triple, "-unknown-elf"));
+    const char *triple = platform->triple;
+    return !names_system(triple) && (strstr(triple, "-none") || strstr(triple, "-unknown-elf"));
 }
 
 /* ---- ABIs ---- */
@@ -153,7 +157,7 @@ static bool take_isa_string(struct platform *platform, struct arena *arena, stru
 /* Systems assume RV64GC or RV32GC. On bare metal, the base set runs on every core. */
 static bool complete_riscv(struct platform *platform, struct arena *arena, struct diag *diag)
 {
-    bool usual = !*platform->cpu && !platform_is_bare_metal(platform);
+    bool usual = !*platform->cpu && names_system(platform->triple);
     if (usual && !*platform->abi)
         platform->abi = starts_with(platform->triple, "riscv32") ? "ilp32d" : "lp64d";
     const struct abi *abi = *platform->abi ? find_abi(platform, arena, diag) : NULL;
