@@ -9,6 +9,7 @@ enum {
     LARGE_BYTES = 1000 * 1000 * 1000,
     MOST_REPEATS = 3,
     TINY_BYTES = 1000,
+    STARTS_A_REPEAT = 5,
     HOSTS_TEXT_BYTES = 5 * 1000 * 1000,
 };
 
@@ -117,6 +118,20 @@ void section_lines(void)
     chart_take(&ratios);
 }
 
+static void start_one_literal(const char *tiny)
+{
+    const char *commands[] = {bench_format("fusm scan --lines -e 'Out of memory' '%s'", tiny),
+                              "fusm --version",
+                              bench_format("rg --no-config 'Out of memory' '%s'", tiny)};
+    double seconds[3];
+    time_searches(commands, 3, STARTS_A_REPEAT * settings.common.repeats, seconds);
+    printf("\nOne literal on a tiny file, in ms\n%7s %15s %7s %7s\n%7.1f %15.1f %7.1f %6.2fx\n",
+           "fusm", "of that loading", "rg", "ratio", seconds[0] * 1e3, seconds[1] * 1e3,
+           seconds[2] * 1e3, seconds[2] / seconds[0]);
+    record_target("fusm scan of one literal on a tiny file", "< 40 ms",
+                  bench_format("%.0f ms", seconds[0] * 1e3), seconds[0] < 0.04);
+}
+
 void section_startup(void)
 {
     const struct pattern_set *set = find_set(settings.common.shared ? "alerts" : "inner");
@@ -127,6 +142,7 @@ void section_startup(void)
     record_target(bench_format("fusm scan of %zu patterns (%s) on a tiny file", set->regexes.count,
                                set->name),
                   "< 0.3 s", bench_format("%.2f s", seconds), seconds < 0.3);
+    start_one_literal(tiny);
 }
 
 /* The time on an empty input, which is the compiler's, is taken off both of the others. GNU time
