@@ -1,10 +1,10 @@
 # Each target is built twice: as a test that replays its corpus and, with FUSM_FUZZ, for libFuzzer.
 option(FUSM_FUZZ "Build the libFuzzer targets; tests/fuzz/run says how" OFF)
 
-foreach(name spec regex kiss2 state time json)
+foreach(name spec regex kiss2 state time json input target)
     set(sources ${name}.c)
     set(libraries fusm_frontend)
-    if(name MATCHES "^(state|time|json)$")
+    if(name MATCHES "^(state|time|json|input|target)$")
         list(APPEND libraries fusm_backend fusm_fusion fusm_scan)
     else()
         list(APPEND sources load.c)

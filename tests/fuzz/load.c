@@ -90,7 +90,12 @@ void fuzz_load(const char *path, const uint8_t *data, size_t size)
                                       {"toggle.kiss2", toggle, sizeof toggle - 1}};
     struct spec_source source = {.files = files, .file_count = COUNT_OF(files)};
     *(strstr(path, ".txt") ? &source.pattern_lists : &source.paths) = (string_vec){&path, 1, 1};
+    source.style = (struct regex_style){.caseless = size % 11 == 0,
+                                        .fixed = size % 13 == 0,
+                                        .words = size % 10 == 3,
+                                        .lines = size % 10 == 7};
     struct spec_options options = {.lines = size % 2 == 1,
+                                   .backward = size % 10 == 3,
                                    .spans = size % 4 == 1,
                                    .captures = size % 4 == 3,
                                    .fields = size % 5 == 0,

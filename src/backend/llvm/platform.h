@@ -5,7 +5,7 @@
 #include "support/arena.h"
 #include "support/diag.h"
 
-#include <llvm-c/Types.h>
+struct LLVMOpaqueModule;
 
 /* In LLVM's words. No string is null, and an empty one leaves the choice to LLVM. */
 struct platform {
@@ -24,6 +24,6 @@ bool platform_is_bare_metal(const struct platform *platform);
 
 /* Writes the ABI and the control-flow protection into a finished module, so that they also hold
  * when another tool compiles its IR. */
-void platform_mark(const struct platform *platform, LLVMModuleRef module);
+void platform_mark(const struct platform *platform, struct LLVMOpaqueModule *module);
 
 #endif
