@@ -14,7 +14,7 @@
 
 static const struct cli_option run_table[] = {
     {"lines", 0, OPTION_FLAG, FIELD(lines), NULL, "match each line on its own, as grep does", 0, 0},
-    {"count", 'c', OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
     {"decompress", 'z', OPTION_FLAG, FIELD(service.decompress), NULL,

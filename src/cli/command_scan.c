@@ -24,7 +24,7 @@ static const struct cli_option scan_table[] = {
      "with events: print each line's event, time and fields instead", 0, 0},
     {"tokens", 0, OPTION_FLAG, FIELD(format.tokens), NULL,
      "with tokens: print them, and not what the patterns report", 0, 0},
-    {"count", 'c', OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
+    {"count", 0, OPTION_FLAG, FIELD(format.count), NULL, "print each primary's number of rows", 0,
      0},
     {"json", 0, OPTION_FLAG, FIELD(format.json), NULL, "print each row as a JSON object", 0, 0},
     {"decompress", 'z', OPTION_FLAG, FIELD(service.decompress), NULL,
@@ -100,8 +100,11 @@ static bool prepare(struct compilation *compilation, struct scan_options *option
     if (!service_flags_check(&options->service, options->format, paths, diag))
         return false;
     grep_flags_find_files(grep, given, paths, options, diag);
-    return compile_for_scan(compilation, options, paths, diag) &&
-           grep_flags_fit(grep, &compilation->spec, options, diag) &&
+    if (!compile_for_scan(compilation, options, paths, diag)) {
+        grep_flags_explain_source(&compilation->source.source, diag);
+        return false;
+    }
+    return grep_flags_fit(grep, &compilation->spec, options, diag) &&
            service_flags_fit(&options->service, options->lines, paths, compilation, diag);
 }
 
@@ -133,6 +136,7 @@ const struct command command_scan = {
                 "  fusm scan --tokens json.fusm data.json\n"
                 "  fusm scan sshd.fusm auth.log --follow --state sshd.state --output alerts.log\n",
     .run = run_scan,
+    .advice = grep_flags_advice,
 };
 
 static int run_scan(int argc, char **argv, struct diag *diag)

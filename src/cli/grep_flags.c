@@ -19,10 +19,16 @@ const struct cli_option grep_flag_table[] = {
      "with -e or -f: match whole lines; implies --lines", 0, 0},
     {"invert-match", 'v', OPTION_FLAG, FIELD(invert), NULL,
      "print the lines that nothing matches; implies --lines", 0, 0},
-    {"", 'o', OPTION_FLAG, FIELD(only_matching), NULL, "short for --lines --only-matching", 0, 0},
-    {"files-with-matches", 'l', OPTION_FLAG, FIELD(list), NULL,
+    {"files-with-matches", 0, OPTION_FLAG, FIELD(list), NULL,
      "print only the name of each file that has a row", 0, 0},
-    {"quiet", 'q', OPTION_FLAG, FIELD(quiet), NULL, "print nothing, and stop at the first row", 0,
+    {"quiet", 0, OPTION_FLAG, FIELD(quiet), NULL, "print nothing, and stop at the first row", 0, 0},
+    {"", 'o', OPTION_FLAG, FIELD(letters.only_matching), NULL, "--only-matching, and --lines", 0,
+     0},
+    {"", 'c', OPTION_FLAG, FIELD(letters.count), NULL, "--count, and with -e or -f also --lines", 0,
+     0},
+    {"", 'l', OPTION_FLAG, FIELD(letters.list), NULL,
+     "--files-with-matches, and with -e or -f also --lines", 0, 0},
+    {"", 'q', OPTION_FLAG, FIELD(letters.quiet), NULL, "--quiet, and with -e or -f also --lines", 0,
      0},
     {"recursive", 'r', OPTION_FLAG, FIELD(recursive), NULL,
      "read the files in and below each folder", 0, 0},
@@ -30,6 +36,21 @@ const struct cli_option grep_flag_table[] = {
      "always, never, or auto: at a terminal, unless NO_COLOR is set", 0, 0},
     {0},
 };
+
+const char *grep_flags_advice(char letter)
+{
+    static const char *const advice[][2] = {
+        {"n", "leave it out: under --lines, each row has its line's number"},
+        {"EP", "leave it out: regexes are always read much as by grep -P"},
+        {"H", "leave it out: rows name their file if there is more than one"},
+        {"a", "leave it out: binary files are scanned like any other"},
+        {"R", "did you mean '-r'?"},
+    };
+    for (size_t i = 0; i < COUNT_OF(advice); i++)
+        if (strchr(advice[i][0], letter))
+            return advice[i][1];
+    return NULL;
+}
 
 static bool wants_color(enum when when, const struct scan_options *options)
 {
@@ -51,6 +72,11 @@ static char style_letter(struct regex_style style)
                                  : 0);
 }
 
+static bool has_regexes(const struct spec_source *source)
+{
+    return source->regexes.count + source->pattern_lists.count > 0;
+}
+
 static bool check_service(const struct grep_flags *flags, const struct service_options *service,
                           struct diag *diag)
 {
@@ -68,7 +94,7 @@ static bool check_service(const struct grep_flags *flags, const struct service_o
 static bool check(const struct grep_flags *flags, const struct spec_source *source,
                   const struct scan_options *options, struct diag *diag)
 {
-    if (style_letter(flags->style) && source->regexes.count + source->pattern_lists.count == 0)
+    if (style_letter(flags->style) && !has_regexes(source))
         return diag_error(diag,
                           "-%c is for the patterns of -e REGEX and -f FILE; a spec says for itself "
                           "how its patterns match",
@@ -83,15 +109,28 @@ static bool check(const struct grep_flags *flags, const struct spec_source *sour
     return check_service(flags, &options->service, diag);
 }
 
-bool grep_flags_apply(const struct grep_flags *flags, struct source_flags *source,
+/* A count, a name or a status does not show whether lines or bytes were scanned. Those who type
+ * grep's letter for it mean lines, and would not notice another answer. */
+static void take_letters(struct grep_flags *flags, const struct spec_source *source,
+                         struct scan_options *options)
+{
+    bool summary = flags->letters.count || flags->letters.list || flags->letters.quiet;
+    options->lines |= flags->letters.only_matching || (summary && has_regexes(source));
+    options->only_matching |= flags->letters.only_matching;
+    options->format.count |= flags->letters.count;
+    flags->list |= flags->letters.list;
+    flags->quiet |= flags->letters.quiet;
+}
+
+bool grep_flags_apply(struct grep_flags *flags, struct source_flags *source,
                       struct scan_options *options, struct diag *diag)
 {
+    take_letters(flags, &source->source, options);
     struct regex_style style = flags->style;
     style.words &= !style.lines;
     source->source.style = style;
     options->words = style.words;
-    options->only_matching |= flags->only_matching;
-    options->lines |= style.words || style.lines || flags->invert || flags->only_matching;
+    options->lines |= style.words || style.lines || flags->invert;
     options->format.inverted = flags->invert;
     options->format.color = wants_color(flags->color, options);
     options->extent = flags->quiet ? SCAN_TO_FIRST_ROW : flags->list ? SCAN_NAMES : SCAN_ALL;
@@ -153,6 +192,15 @@ void grep_flags_find_files(struct grep_flags *flags, bool given, string_vec *pat
     }
     vec_free(paths);
     *paths = found;
+}
+
+/* ---- The source ---- */
+
+void grep_flags_explain_source(const struct spec_source *source, struct diag *diag)
+{
+    const char *path = source->paths.count == 1 ? source->paths.items[0] : NULL;
+    if (path && !strstr(path, ".fusm") && !strcasestr(path, ".kiss2") && access(path, F_OK) != 0)
+        diag_note(diag, "the first operand names a spec; if it is a regex, put -e before it");
 }
 
 bool grep_flags_fit(struct grep_flags *flags, const struct spec *spec, struct scan_options *options,

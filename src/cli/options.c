@@ -114,6 +114,16 @@ static const char *nearest_option(const struct parser *parser, const char *name)
     return longer_count == 1 || !suggestion.best ? longer : suggestion.best;
 }
 
+static const char *way_out(const struct parser *parser, const char *nearest, char letter,
+                           struct arena *arena)
+{
+    const struct command *command = parser->command;
+    if (nearest)
+        return arena_printf(arena, "did you mean '--%s'?", nearest);
+    const char *advice = letter && command->advice ? command->advice(letter) : NULL;
+    return advice ? advice : arena_printf(arena, "see 'fusm %s --help'", command->name);
+}
+
 /* `letter` is the unknown one of a word with one dash, or else 0. */
 static bool refuse(const struct parser *parser, char letter)
 {
@@ -124,8 +134,7 @@ static bool refuse(const struct parser *parser, char letter)
     bool within = letter > ' ' && letter < 0x7f && word[2] && !nearest;
     diag_error(parser->diag, "unknown option %s'%s'; %s",
                within ? arena_printf(&arena, "'-%c' in ", letter) : "", word,
-               nearest ? arena_printf(&arena, "did you mean '--%s'?", nearest)
-                       : arena_printf(&arena, "see 'fusm %s --help'", parser->command->name));
+               way_out(parser, nearest, letter, &arena));
     arena_free(&arena);
     return false;
 }

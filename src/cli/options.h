@@ -45,6 +45,8 @@ struct command {
     const char *examples; /* indented lines, each ending in a newline */
     /* argv[0] is the command's name. Returns an exit_status. */
     int (*run)(int argc, char **argv, struct diag *diag);
+    /* May be null, and may give null: what to say of a letter that is no option. */
+    const char *(*advice)(char letter);
 };
 
 enum exit_status {

@@ -106,12 +106,21 @@ static void rows_keep_their_form(void **state)
     expect_rows("echo b | fusm scan -v -e a --json", 0,
                 "{\"line\":1,\"name\":\"-\",\"text\":\"b\"}\n");
     expect_rows("fusm scan -l -e foo text --json", 0, "{\"file\":\"text\"}\n");
-    expect_rows("echo aAa | fusm scan -ic -e a", 0, "p1\t3\n");
-    expect_rows("printf 'ab' | fusm scan -l -e 'b$'", 0, "(standard input)\n");
+    expect_rows("printf 'ab' | fusm scan --files-with-matches -e 'b$'", 0, "(standard input)\n");
     expect_rows("yes | fusm scan -q -e y && yes | fusm scan -lxe y", 0, "(standard input)\n");
     expect_rows("echo 'event e = /foo/; pattern p = e e;' >e.fusm && "
                 "fusm scan -l e.fusm text tree/a/b/one",
                 0, "text\n");
+}
+
+static void letters_mean_lines_and_long_forms_bytes(void **state)
+{
+    (void)state;
+    expect_rows("printf 'aA\\nb\\n' >two; fusm scan -ic -e a two; fusm scan -i --count -e a two", 0,
+                "p1\t1\np1\t2\n");
+    expect_rows("fusm scan -l -e ^b two && fusm scan -q -e 'A$' two", 0, "two\n");
+    expect_rows("fusm scan --files-with-matches -e ^b two || fusm scan --quiet -e 'A$' two", 1, "");
+    expect_rows("echo 'pattern p = /A\\sb/;' >two.fusm; fusm scan -c two.fusm two", 0, "p\t1\n");
 }
 
 static void folders_are_read_in_order_without_links_or_pipes(void **state)
@@ -186,6 +195,7 @@ int main(void)
         cmocka_unit_test(matches_counts_and_names_are_greps),
         cmocka_unit_test(large_sets_and_inputs_give_the_same_lines),
         cmocka_unit_test(rows_keep_their_form),
+        cmocka_unit_test(letters_mean_lines_and_long_forms_bytes),
         cmocka_unit_test(folders_are_read_in_order_without_links_or_pipes),
         cmocka_unit_test(colour_marks_the_matches),
         cmocka_unit_test(they_go_on_where_a_run_stopped),

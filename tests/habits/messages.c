@@ -13,6 +13,8 @@ static void an_unknown_option_suggests_the_nearest(void **state)
         {"fusm scan -json", "did you mean '--json'?"},
         {"fusm build --traget=x", "did you mean '--target'?"},
         {"fusm scan -iQ", "unknown option '-Q' in '-iQ'; see 'fusm scan --help'"},
+        {"fusm scan -rn", "'-n' in '-rn'; leave it out"},
+        {"fusm scan 'a|b' /dev/null", "if it is a regex, put -e before it"},
         {"fusm plan -i", "unknown option '-i'; see 'fusm plan --help'"},
         {"fusm scan --=x", "unknown option '--=x'"},
         {"fusm sacn", "did you mean 'scan'?"},

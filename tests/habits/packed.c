@@ -22,7 +22,7 @@ static void lines_and_events_are_unpacked(void **state)
     expect_rows(EACH("fusm scan --lines -e '^(1|200000)$' log.$packer"), 0,
                 FOUR("1\tp1\t1\n200000\tp1\t200000\n"));
     expect_rows(EACH("cat log.$packer | fusm scan e.fusm --count"), 0, FOUR("p\t9\n"));
-    expect_output("fusm run e.fusm log.xz -c && fusm run -ze 200000 log.zstd",
+    expect_output("fusm run e.fusm log.xz --count && fusm run -ze 200000 log.zstd",
                   "p\t9\n1288894\tp1\n");
     expect_rows("printf 'é\\r\\nb' | iconv -f UTF-8 -t UTF-16 | gzip | fusm scan -x -e é -e b", 0,
                 "1\tp1\té\n2\tp2\tb\n");
