@@ -4,7 +4,10 @@
  * medians of processor time, with the engines taking turns.
  *
  * texts    C source, JSON and HTTP heads.
- * hostile  Input on which going back makes the peers quadratic, at two sizes; fusm alone. */
+ * hostile  Input on which going back makes the peers quadratic, at two sizes; fusm alone.
+ *
+ * With --spec and --text it races those instead. tests/lexer/peer_source.h says what the spec may
+ * hold. */
 #include "lexer/peer_source.h"
 #include "lexers/lexer_texts.h"
 
@@ -40,7 +43,7 @@ static const struct contest {
 };
 
 static struct bench_options options;
-static const char *cpu, *capacity_option = "4096";
+static const char *cpu, *own_spec, *own_text, *capacity_option = "4096";
 
 /* Compiles what the command makes of the scratch file `source`, and loads it. */
 static void *load(const char *command, const char *made)
@@ -80,7 +83,7 @@ static struct engine load_peer(const struct text *source, const char *command)
 static size_t load_engines(const char *path, struct engine *engines)
 {
     static const char *const re2c[] = {"re2c -b", "re2c", "re2c -g"};
-    struct text spec = bench_read_file(bench_source_path(path)), flex = {0}, source = {0};
+    struct text spec = bench_read_file(path), flex = {0}, source = {0};
     write_flex_source((const char *const[]){spec.bytes}, 1, &flex);
     write_re2c_source(spec.bytes, &source);
     engines[FUSM] = load_fusm(spec.bytes);
@@ -155,27 +158,50 @@ static void report_mean(const char *peer, const double *ratios, double target)
            mean, least, target, bench_verdict(mean >= target && least >= 1));
 }
 
+static void print_heading(void)
+{
+    printf("Tokens into an array of %s, one core, MB/s\n  %-15s %11s %8s %15s %15s\n",
+           capacity_option, "", "bytes/token", "fusm", "re2c", "flex -Cf");
+}
+
+/* Gives each engine's seconds, and frees the text. */
+static void print_race(const char *name, const struct engine *engines, size_t count,
+                       struct text text, double *seconds)
+{
+    text_append(&text, "", 1);
+    text.size--;
+    double tokens = (double)race(engines, count, text, seconds),
+           megabytes = (double)text.size / 1e6;
+    printf("  %-15s %11.1f %8.0f %8.0f %5.2fx %8.0f %5.2fx\n", name, (double)text.size / tokens,
+           megabytes / seconds[FUSM], megabytes / seconds[RE2C], seconds[RE2C] / seconds[FUSM],
+           megabytes / seconds[FLEX], seconds[FLEX] / seconds[FUSM]);
+    text_free(&text);
+}
+
+static void run_own(void)
+{
+    double seconds[ENGINES];
+    struct engine engines[ENGINES];
+    if (!own_spec || !own_text)
+        bench_fail("--spec and --text go together");
+    size_t count = load_engines(own_spec, engines);
+    print_heading();
+    print_race(own_text, engines, count, bench_read_file(own_text), seconds);
+}
+
 static void run_texts(void)
 {
     double over_re2c[COUNT_OF(contests)], over_flex[COUNT_OF(contests)], seconds[ENGINES];
     struct engine engines[ENGINES];
     size_t count = 0;
-    printf("Tokens into an array of %s, one core, MB/s\n  %-15s %11s %8s %15s %15s\n",
-           capacity_option, "", "bytes/token", "fusm", "re2c", "flex -Cf");
+    print_heading();
     for (size_t i = 0; i < COUNT_OF(contests); i++) {
         if (i == 0 || strcmp(contests[i].spec, contests[i - 1].spec) != 0)
-            count = load_engines(contests[i].spec, engines);
-        struct text text = contests[i].text(options.quick ? 1 << 20 : 16 << 20);
-        text_append(&text, "", 1);
-        text.size--;
-        double tokens = (double)race(engines, count, text, seconds),
-               megabytes = (double)text.size / 1e6;
+            count = load_engines(bench_source_path(contests[i].spec), engines);
+        print_race(contests[i].name, engines, count,
+                   contests[i].text(options.quick ? 1 << 20 : 16 << 20), seconds);
         over_re2c[i] = seconds[RE2C] / seconds[FUSM];
         over_flex[i] = seconds[FLEX] / seconds[FUSM];
-        printf("  %-15s %11.1f %8.0f %8.0f %5.2fx %8.0f %5.2fx\n", contests[i].name,
-               (double)text.size / tokens, megabytes / seconds[FUSM], megabytes / seconds[RE2C],
-               over_re2c[i], megabytes / seconds[FLEX], over_flex[i]);
-        text_free(&text);
     }
     if (options.quick)
         return;
@@ -214,9 +240,15 @@ int main(int argc, char **argv)
     const struct bench_flag flags[] = {
         {"cpu", "as for fusm build", &cpu},
         {"capacity", "the tokens that the array holds (4096)", &capacity_option},
+        {"spec", "a lexer of your own", &own_spec},
+        {"text", "a file for it to read, without NULs", &own_text},
         {0},
     };
     options = bench_start(argc, argv, (const char *const[]){"texts", "hostile", NULL}, flags);
+    if (own_spec || own_text) {
+        run_own();
+        return 0;
+    }
     if (bench_wants("texts"))
         run_texts();
     if (bench_wants("hostile"))
