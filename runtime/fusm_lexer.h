@@ -17,6 +17,10 @@ enum {
     LEXER_MAX_TOKENS = 65000,
 };
 
+enum {
+    LEXER_SHORT_WAY_BACK = 16 /* bytes that are cheaper to read again than to remember */
+};
+
 static inline uint32_t entry_of(uint32_t mode, uint32_t context)
 {
     return mode << ACTION_CONTEXT_BITS | context;
@@ -80,7 +84,7 @@ struct fusm_munch {
 typedef int fusm_munch_code(struct fusm_munch *munch, const void *data, size_t size, int last);
 
 /* From a token that begins at `at` in `state`, gives at most `room` tokens, and returns how many.
- * It stops before the first token that is an error, backs up or meets the end of the bytes. That
+ * It stops before a token that meets the end of the bytes, and may before one that backs up. That
  * one begins at `at`, has been read as far as `mark`, and has its entry in `action`, which the
  * caller sets for the first. The code reads little more than `trusted` bytes ahead in vain. */
 typedef uint32_t fusm_tokens_code(struct fusm_munch *munch, const void *data, size_t size,

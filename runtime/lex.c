@@ -1,4 +1,4 @@
-/* fusm_lex. Generated code gives the tokens that need no backing up, many at a time. Here the
+/* fusm_lex. Generated code gives the tokens that need little backing up, many at a time. Here the
  * others are taken one by one: the lexer walks on until no longer match can follow, gives the
  * longest, and goes back to its end.
  *
@@ -10,9 +10,8 @@
 #include "lexer_words.h"
 
 enum {
-    SHORT_WAY_BACK = 16, /* bytes that are cheaper to read again than to remember */
-    FEW_TOKENS = 4,      /* are quicker one by one, */
-    FEW_BYTES = 16,      /* as are these */
+    FEW_TOKENS = 4, /* are quicker one by one, */
+    FEW_BYTES = 16, /* as are these */
     LEAST_TRUST = 128,
     LONGEST_PAUSE = 4096,
     MOST_ROOM = 1 << 30,
@@ -177,7 +176,7 @@ static void end_token(struct lexing *l)
         token->mode = (uint16_t)action_mode(l->action);
         token->context = (uint16_t)action_context(l->action);
     }
-    if (l->next - l->mark > SHORT_WAY_BACK && l->mark_state != 0)
+    if (l->next - l->mark > LEXER_SHORT_WAY_BACK && l->mark_state != 0)
         l->any_at_mark |= doom(l->lexer, l->doomed_at_mark, l->mark_state - 1);
     if (l->any_at_mark || l->any_at_next)
         copy_set(l, l->doomed_at_next, l->doomed_at_mark);

@@ -7,7 +7,6 @@
 #include <assert.h>
 
 enum {
-    GROUP = 64,       /* states in one mask */
     PIECE = 1088,     /* states whose tokens are listed at once */
     PLAIN_BLOCK = 64, /* where lanes do not pay */
     LONG_TOKEN = 256, /* is guessed to go on */
@@ -22,7 +21,7 @@ static const unsigned lane_bytes[] = {1032, 264, 72, 24};
 struct chainer {
     struct ir *ir;
     struct token_rows rows;
-    ir_value blocks[COUNT_OF(lane_bytes)];
+    ir_value blocks[COUNT_OF(lane_bytes)], settle;
     ir_value munch, data, size, offset, tokens, room, trusted;
     ir_value from, entry; /* where the call began */
     ir_value full;        /* the end of the array */
@@ -59,12 +58,18 @@ static ir_value appetite(const struct chainer *c)
         ir_sub(ir, c->size, ir_get(ir, c->at)));
 }
 
-/* The states after the last byte are zeroed, as none of them may begin a token. */
+/* For the states after the last byte, as none of them may begin a token. */
+static void clear_group(const struct chainer *c, ir_value from)
+{
+    ir_write(c->ir, ir_at(c->ir, c->rows.cell, c->trace, from),
+             ir_int(LLVMVectorType(c->rows.cell, TRACE_GROUP), 0));
+}
+
 static ir_value trace_plainly(const struct chainer *c, ir_value text)
 {
     struct ir *ir = c->ir;
     ir_value size = ir_min(ir, ir_sub(ir, c->size, ir_get(ir, c->at)), ir_size(ir, PLAIN_BLOCK));
-    ir_write(ir, c->trace, ir_int(LLVMVectorType(c->rows.cell, GROUP), 0));
+    clear_group(c, ir_size(ir, 0));
     ir_for (ir, at, ir_size(ir, 0), size, 1)
         trace_store(&c->rows, c->trace, at, trace_step(&c->rows, c->cell, text, at));
     return size;
@@ -132,11 +137,6 @@ static void give_token(const struct chainer *c, ir_value cell, ir_value end)
     ir_set(ir, c->ended, cell);
 }
 
-static ir_value rows_from(const struct chainer *c, ir_value cells, uint32_t row)
-{
-    return ir_mask(c->ir, ir_gek(c->ir, cells, (uint64_t)row * c->rows.table->scale));
-}
-
 /* By byte: the places of its set bits, in order. */
 static ir_value bit_places(struct ir *ir)
 {
@@ -172,7 +172,7 @@ static void list_bits(const struct chainer *c, ir_value mask, ir_value group, ir
     struct ir *ir = c->ir;
     ir_type bytes = LLVMVectorType(ir->i8, 8), words = LLVMVectorType(ir->i16, 8);
     ir_value table = bit_places(ir), base = ir_splat(ir, ir_cast(ir, group, ir->i16), 8);
-    for (unsigned first = 0; first < GROUP; first += 8) {
+    for (unsigned first = 0; first < TRACE_GROUP; first += 8) {
         ir_value bits = ir_andk(ir, ir_shrk(ir, mask, first), UINT8_MAX);
         ir_value places = ir_cast(ir, ir_load(ir, "places", bytes, table, bits), words);
         ir_write(ir, ir_at(ir, ir->i16, c->ends, ir_get(ir, listed)),
@@ -181,40 +181,14 @@ static void list_bits(const struct chainer *c, ir_value mask, ir_value group, ir
     }
 }
 
-static ir_value holds_guess(const struct chainer *c, ir_value trace)
+/* Lists where tokens end in a piece of the block, and returns how many they are. */
+static ir_value list_ends(const struct chainer *c, ir_value from, ir_value to)
 {
     struct ir *ir = c->ir;
-    ir_type part = LLVMVectorType(c->rows.cell, GROUP / 4);
-    ir_value most = ir_int(part, 0);
-    for (unsigned i = 0; i < 4; i++)
-        most = ir_intrinsic(
-            ir, "llvm.umax", part,
-            IR_LIST(most, ir_read(ir, "cells", part, ir_at(ir, part, trace, ir_size(ir, i)))));
-    return ir_nek(ir, rows_from(c, most, c->rows.table->guesses), 0);
-}
-
-/* Lists where tokens end in a piece of the block, as far as the first guess, and returns how many
- * they are. The variable `guessed` gets that guess's place. */
-static ir_value list_ends(const struct chainer *c, ir_value from, ir_value to, ir_value guessed)
-{
-    struct ir *ir = c->ir;
-    const struct token_table *table = c->rows.table;
     ir_value listed = ir_variable(ir, "listed", ir_size(ir, 0));
-    ir_for (ir, group, from, to, GROUP) {
-        ir_value trace = ir_at(ir, c->rows.cell, c->trace, group);
-        ir_value cells = ir_read(ir, "cells", LLVMVectorType(c->rows.cell, GROUP), trace);
-        ir_value ends = rows_from(c, cells, table->lexer->states), before = ir_get(ir, listed);
-        list_bits(c, ends, group, listed);
-        ir_if (ir, "guess", ir_unlikely(ir, holds_guess(c, trace))) {
-            ir_value bit =
-                ir_pop_bit(ir, ir_variable(ir, "guesses", rows_from(c, cells, table->guesses)));
-            ir_value sure =
-                ir_and(ir, ends,
-                       ir_subk(ir, ir_shl(ir, ir_int(ir->i64, 1), ir_cast(ir, bit, ir->i64)), 1));
-            ir_set(ir, listed, ir_add(ir, before, count_bits(ir, sure)));
-            ir_set(ir, guessed, ir_add(ir, group, bit));
-            ir_break_if(ir, ir_true(ir));
-        }
+    ir_for (ir, group, from, to, TRACE_GROUP) {
+        ir_value cells = trace_group(&c->rows, c->trace, group);
+        list_bits(c, trace_rows_from(&c->rows, cells, c->rows.table->lexer->states), group, listed);
     }
     return ir_get(ir, listed);
 }
@@ -222,10 +196,10 @@ static ir_value list_ends(const struct chainer *c, ir_value from, ir_value to, i
 static void give_piece(const struct chainer *c, ir_value from, ir_value to)
 {
     struct ir *ir = c->ir;
-    ir_value at = ir_get(ir, c->at), guessed = ir_variable(ir, "guessed", to);
+    ir_value at = ir_get(ir, c->at);
     ir_value before = ir_at(ir, c->rows.cell, c->trace, ir_size(ir, UINT64_MAX));
     ir_value position = ir_add(ir, c->offset, ir_cast(ir, at, ir->i64));
-    ir_value count = list_ends(c, from, to, guessed);
+    ir_value count = list_ends(c, from, to);
     ir_for (ir, token, ir_size(ir, 0), count, 1) {
         ir_value end = ir_load(ir, "end", ir->i16, c->ends, token);
         give_token(c, trace_load(&c->rows, before, end),
@@ -233,8 +207,19 @@ static void give_piece(const struct chainer *c, ir_value from, ir_value to)
         ir_if (ir, "full", ir_unlikely(ir, ir_eq(ir, ir_get(ir, c->out), c->full)))
             leave_at(c, at);
     }
-    ir_if (ir, "guessed", ir_unlikely(ir, ir_ne(ir, ir_get(ir, guessed), to)))
-        leave_at(c, ir_add(ir, at, ir_get(ir, guessed)));
+}
+
+/* As far as the first guess that cannot be settled. */
+static void give_block(const struct chainer *c, ir_value size)
+{
+    struct ir *ir = c->ir;
+    ir_value at = ir_get(ir, c->at), text = ir_at(ir, ir->i8, c->data, at);
+    ir_value sure = ir_call(ir, ir->size, c->settle, IR_LIST(text, c->trace, size));
+    clear_group(c, sure);
+    ir_for (ir, piece, ir_size(ir, 0), sure, PIECE)
+        give_piece(c, piece, ir_min(ir, ir_addk(ir, piece, PIECE), sure));
+    ir_if (ir, "guessed", ir_unlikely(ir, ir_ne(ir, sure, size)))
+        leave_at(c, ir_add(ir, at, sure));
 }
 
 static ir_value begin_chainer(struct chainer *c)
@@ -252,9 +237,10 @@ static ir_value begin_chainer(struct chainer *c)
     c->from = munch_get(ir, c->munch, MUNCH_AT);
     c->entry = token_rows_cell(&c->rows, munch_get(ir, c->munch, MUNCH_STATE));
     c->full = ir_at(ir, LLVMArrayType2(ir->i8, sizeof(fusm_token)), c->tokens, c->room);
-    c->trace = ir_at(ir, c->rows.cell,
-                     ir_buffer(ir, "trace", c->rows.cell, GROUP + TRACE_LANES * lane_bytes[0]),
-                     ir_size(ir, GROUP));
+    c->trace =
+        ir_at(ir, c->rows.cell,
+              ir_buffer(ir, "trace", c->rows.cell, 2 * TRACE_GROUP + TRACE_LANES * lane_bytes[0]),
+              ir_size(ir, TRACE_GROUP));
     c->ends = ir_buffer(ir, "ends", ir->i16, PIECE + 8);
     c->at = ir_variable(ir, "at", c->from);
     c->cell = ir_variable(ir, "cell", c->entry);
@@ -270,11 +256,11 @@ ir_value token_lanes_code(struct ir *ir, const struct token_table *table)
     struct chainer c = {.ir = ir, .rows = token_rows_emit(ir, table)};
     for (size_t i = 0; i < COUNT_OF(lane_bytes); i++)
         c.blocks[i] = trace_block_code(&c.rows, lane_bytes[i]);
+    c.settle = trace_settle_code(&c.rows);
     ir_value function = begin_chainer(&c);
     ir_while (ir, "block", ir_lt(ir, ir_get(ir, c.at), c.size)) {
         ir_value size = trace_block(&c);
-        ir_for (ir, piece, ir_size(ir, 0), size, PIECE)
-            give_piece(&c, piece, ir_min(ir, ir_addk(ir, piece, PIECE), size));
+        give_block(&c, size);
         ir_set(ir, c.cell, trace_load(&c.rows, c.trace, ir_subk(ir, size, 1)));
         ir_advance(ir, c.at, size);
     }

@@ -1,9 +1,9 @@
 /* Chains a lexer's tokens together, and lays the table out.
  *
  * A lane starts from a guessed state, and is of use only once it meets the true run. Lanes that
- * take the inside of a string for its outside would never do so. But they soon meet an error, and a
- * true run leaves the lanes there anyway, so the table is free to guess again: it goes to a state
- * that is at home with the offending byte. */
+ * take the inside of a string for its outside would never do so. But they soon meet an error, which
+ * a true run seldom does, so there the table guesses again: it goes to a state that is at home with
+ * the offending byte. */
 #include "backend/lexer/token_table.h"
 
 #include <assert.h>
@@ -12,6 +12,7 @@ enum {
     CACHE_LINE = 64,
     ADDRESS_SCALE = 8, /* the most by which a load can multiply its index */
     MOST_WIDE_ROWS = 800,
+    MODE_APPEAL = 256,
 };
 
 /* Marks a cell, until the rows are known, as the number of a guess. */
@@ -38,13 +39,14 @@ static bool is_error(const struct token_table *table, uint32_t state)
 }
 
 /* A state that loops on many bytes is likely to be the true one. If it is wrong, one that a newline
- * ends does less harm. */
+ * ends does little harm, and any other much: a mode that has a token for the byte is a better bet.
+ */
 static unsigned appeal(const struct lexer *lexer, uint32_t state)
 {
     unsigned loops = 0;
     for (unsigned byte = 0; byte < 256; byte++)
         loops += lexer_step(lexer, state, (uint8_t)byte) == state;
-    return loops + (lexer_step(lexer, state, '\n') == state ? 0 : 256);
+    return loops + (lexer_step(lexer, state, '\n') == state ? 0 : MODE_APPEAL);
 }
 
 /* By class: the state to guess where the mode has no token that begins so, or LEXER_DEAD. */
@@ -56,8 +58,10 @@ static void find_homes(const struct token_table *table, uint32_t *homes)
         homes[c] = LEXER_DEAD;
         vec_each (mode, &lexer->modes) {
             uint32_t first = lexer_step(lexer, mode->entries[0], lexer->classes.least[c]);
-            if (homes[c] == LEXER_DEAD && !is_error(table, first))
+            if (homes[c] == LEXER_DEAD && !is_error(table, first)) {
                 homes[c] = first;
+                best[c] = MODE_APPEAL;
+            }
         }
     }
     for (uint32_t state = 0; state < lexer->states; state++)
@@ -103,9 +107,19 @@ static uint32_t chained_cell(struct chaining *chaining, const struct lexer_mode 
     to = lexer_step(lexer, action ? lexer_entry(lexer, action) : mode->entries[0], byte);
     if (is_error(table, to) && chaining->homes[byte_class] != LEXER_DEAD)
         return GUESS | copy_of(&chaining->guesses, chaining->homes[byte_class]);
-    if (action == 0 || action != table->usual[state] || action_kind(action) == lexer->error)
+    if (action == 0 || action != table->usual[state])
         return GUESS | copy_of(&chaining->guesses, to);
     return lexer->states + copy_of(&chaining->firsts, to);
+}
+
+/* After going back, a token may begin with any byte. */
+static void copy_firsts(struct chaining *chaining, uint32_t entry)
+{
+    const struct lexer *lexer = chaining->table->lexer;
+    for (uint32_t c = 0; c < lexer->classes.count; c++) {
+        uint32_t first = lexer_step(lexer, entry, lexer->classes.least[c]);
+        chaining->table->copies[first] = lexer->states + copy_of(&chaining->firsts, first);
+    }
 }
 
 static void add_rows(struct token_table *table, struct copies *copies)
@@ -128,6 +142,10 @@ static void chain(struct token_table *table)
         for (uint32_t state = mode->first_state; state < mode->first_state + mode->states; state++)
             for (uint32_t c = 0; c < classes; c++)
                 table->next[(size_t)state * classes + c] = chained_cell(&chaining, mode, state, c);
+    table->copies = NEW(uint32_t, lexer->states);
+    vec_each (mode, &lexer->modes)
+        for (uint32_t context = 0; context < lexer->contexts; context++)
+            copy_firsts(&chaining, mode->entries[context]);
     add_rows(table, &chaining.firsts);
     table->guesses = (uint32_t)table->rows.count;
     add_rows(table, &chaining.guesses);
@@ -153,7 +171,9 @@ static bool try_layout(struct token_table *table, uint32_t cell_bytes)
     table->row_bytes = table->actions_at + 4 * (lexer->looks_ahead ? 1 + SIDE_COUNT : 1);
     if (table->chained) {
         table->token_at = round_up(table->row_bytes, ADDRESS_SCALE);
-        table->row_bytes = round_up(table->token_at + 8, table->wide ? CACHE_LINE : ADDRESS_SCALE);
+        table->links_at = table->token_at + 8;
+        table->row_bytes =
+            round_up(table->links_at + 4 * LINK_COUNT, table->wide ? CACHE_LINE : ADDRESS_SCALE);
     }
     table->unit = table->chained ? ADDRESS_SCALE : table->row_bytes;
     table->scale = table->row_bytes / table->unit;
@@ -191,6 +211,7 @@ void token_table_free(struct token_table *table)
     vec_free(&table->rows);
     free(table->next);
     free(table->usual);
+    free(table->copies);
     free(table);
 }
 
@@ -198,6 +219,26 @@ static void pad_to(struct text *out, size_t size)
 {
     while (out->size < size)
         text_append(out, "", 1);
+}
+
+static uint32_t entry_link(const struct token_table *table, uint32_t state)
+{
+    const struct lexer *lexer = table->lexer;
+    uint32_t action = table->usual[state];
+    for (unsigned side = 0; side < SIDE_COUNT; side++)
+        if (lexer_action(lexer, state, side) != action)
+            return LINK_UNSURE;
+    return action == 0 ? LINK_NO_MATCH : lexer_entry(lexer, action) * table->scale;
+}
+
+static void write_chain(const struct token_table *table, uint32_t state, bool big_endian,
+                        struct text *out)
+{
+    text_put_integer(out, action_kind(table->usual[state]), 4, big_endian);
+    text_put_integer(out, action_mode(table->usual[state]), 2, big_endian);
+    text_put_integer(out, action_context(table->usual[state]), 2, big_endian);
+    text_put_integer(out, entry_link(table, state), 4, big_endian);
+    text_put_integer(out, (uint64_t)table->copies[state] * table->scale, 4, big_endian);
 }
 
 static void write_row(const struct token_table *table, uint32_t state, bool big_endian,
@@ -219,9 +260,7 @@ static void write_row(const struct token_table *table, uint32_t state, bool big_
         text_put_integer(out, lexer_action(lexer, state, side), 4, big_endian);
     if (table->chained) {
         pad_to(out, row + table->token_at);
-        text_put_integer(out, action_kind(table->usual[state]), 4, big_endian);
-        text_put_integer(out, action_mode(table->usual[state]), 2, big_endian);
-        text_put_integer(out, action_context(table->usual[state]), 2, big_endian);
+        write_chain(table, state, big_endian, out);
     }
     pad_to(out, row + table->row_bytes);
 }

@@ -3,6 +3,8 @@
  * Lanes that never meet cost one plain walk on top. */
 #include "backend/lexer/token_trace.h"
 
+#include "backend/llvm/ir_vector.h"
+
 enum {
     UNROLL = 4
 };
@@ -24,6 +26,17 @@ ir_value trace_step(const struct token_rows *rows, ir_value variable, ir_value t
         token_rows_step(rows, ir_get(ir, variable), ir_load(ir, "byte", ir->i8, text, index));
     ir_set(ir, variable, cell);
     return cell;
+}
+
+ir_value trace_rows_from(const struct token_rows *rows, ir_value cells, uint32_t row)
+{
+    return ir_mask(rows->ir, ir_gek(rows->ir, cells, (uint64_t)row * rows->table->scale));
+}
+
+ir_value trace_group(const struct token_rows *rows, ir_value trace, ir_value index)
+{
+    return ir_read(rows->ir, "cells", LLVMVectorType(rows->cell, TRACE_GROUP),
+                   ir_at(rows->ir, rows->cell, trace, index));
 }
 
 /* Stores are what holds the lanes back, so two states share one. */
