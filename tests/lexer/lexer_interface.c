@@ -260,12 +260,14 @@ static void stored_states_are_those_of_the_fixture(void **state)
 
 static const struct fusm_lexer *real;
 static uint64_t work; /* calls of the generated code, and the bytes that they read */
+static uint64_t walks; /* of one token */
 
 static int counting_munch(struct fusm_munch *munch, const void *data, size_t size, int last)
 {
     size_t from = munch->at;
     int complete = real->munch(munch, data, size, last);
     work += 1 + munch->at - from;
+    walks++;
     return complete;
 }
 
@@ -290,7 +292,7 @@ static uint64_t work_on(struct lexing *l, const char *unit, size_t size, struct 
     struct text text = {0};
     while (text.size < size)
         text_puts(&text, unit);
-    work = 0;
+    work = walks = 0;
     token_vec all = lex_text(&(struct lexing){.matcher = &matcher.base, .states = l->states},
                              text.bytes, text.size, cutting);
     assert_true(all.count >= size / 3);
@@ -324,6 +326,28 @@ static void work_grows_with_the_input_and_no_faster(void **state)
     }
 }
 
+static void errors_and_short_ways_back_stay_in_the_lanes(void **state)
+{
+    (void)state;
+    struct lexing l = lexing_of_file("examples/lexers/json.fusm", NULL);
+    if (!lexer_of(l.matcher)->tokens)
+        skip();
+    work_on(&l, "[1,?tru,2e+,\"a\n]", 100000, (struct cutting){1 << 20, 100000, false, false});
+    assert_in_range(walks, 1, 100);
+    lexing_free(&l);
+}
+
+/* What failed for want of bytes need not fail on those that come after all. */
+static void a_stream_may_go_on_after_its_last_bytes(void **state)
+{
+    (void)state;
+    struct lexing l = lexing_new("token a = /a/; token b = /a*b/;", NULL);
+    assert_int_equal(lex(&l, 0, "aaaaaaaaaaaaaaaaaaaaaaaa", 1), 24);
+    assert_int_equal(lex(&l, 24, "aaab", 1), 1);
+    expect_token(0, 24, 28, 1);
+    lexing_free(&l);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -336,6 +360,8 @@ int main(void)
         cmocka_unit_test(unprotected_words_cause_no_wild_read),
         cmocka_unit_test(stored_states_are_those_of_the_fixture),
         cmocka_unit_test(work_grows_with_the_input_and_no_faster),
+        cmocka_unit_test(errors_and_short_ways_back_stay_in_the_lanes),
+        cmocka_unit_test(a_stream_may_go_on_after_its_last_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
