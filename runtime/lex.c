@@ -109,6 +109,14 @@ static int step_doomed(struct lexing *l, size_t at, uint32_t state)
     return met;
 }
 
+/* What has failed for want of bytes may yet match, should the caller go on with more. */
+static void forget_doomed(struct lexing *l)
+{
+    for (uint32_t i = 0; i < l->set_words; i++)
+        l->doomed_at_mark[i] = l->doomed_at_next[i] = 0;
+    l->any_at_mark = l->any_at_next = 0;
+}
+
 /* ---- One token ---- */
 
 /* Walks on to `end` at most. Returns whether the token is complete. */
@@ -286,6 +294,8 @@ fusm_status fusm_lex(const fusm_matcher *m, fusm_state *states, uint64_t offset,
     unpack(&l, words);
     l.spare = __builtin_alloca(l.set_words * sizeof *l.spare + 1);
     fusm_status status = take_tokens(&l);
+    if (last && l.start == offset + size)
+        forget_doomed(&l);
     pack(&l, words);
     fusm_compact_protect(m, words);
     *count = l.count;

@@ -259,7 +259,7 @@ static void stored_states_are_those_of_the_fixture(void **state)
 /* ---- Linear time ---- */
 
 static const struct fusm_lexer *real;
-static uint64_t work; /* calls of the generated code, and the bytes that they read */
+static uint64_t work;  /* calls of the generated code, and the bytes that they read */
 static uint64_t walks; /* of one token */
 
 static int counting_munch(struct fusm_munch *munch, const void *data, size_t size, int last)
