@@ -49,6 +49,9 @@ static void comments_name_the_kernel_the_patterns_and_the_contents(void **state)
                   "fusm build events.fusm --readable | " COMMENT(
                       "^define.*classifier.*walk") " | grep -o 'Serves.*'",
                   "Serves e, f.\n");
+    expect_output("fusm build \"$EXAMPLES/lexers/http.fusm\" --readable | " COMMENT(
+                      "^define.*munch\\(") " | grep -o 'Serves.*'",
+                  "Serves every token.\n");
     expect_output("seq 100 399 >many && fusm build -f many --compact --readable | " COMMENT(
                       "^define.*rules.search") " | grep -o \"'rule-set'\\|p12 and.*\"",
                   "'rule-set'\np12 and 288 more.\n");

@@ -1,6 +1,8 @@
 /* From a pass to a kernel's shape and tables. */
 #include "backend/kernels/kernel.h"
 
+#include "backend/llvm/ir_notes.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -19,6 +21,7 @@ static void put_transitions(struct kernel *k, const struct pass *pass)
     k->shape.cell_bits = (uint8_t)(8 * pass_cell_bytes(pass));
     k->cell = LLVMIntTypeInContext(ir->context, k->shape.cell_bits);
     k->field[FIELD_NEXT] = ir_table(ir, "next", k->cell, cells, count);
+    ir_note_rows(ir, k->field[FIELD_NEXT], row);
     k->field[FIELD_CLASS_OF] = ir_bytes(ir, "class_of", machine->class_of, 256, 1);
     k->field[FIELD_CLASSES] = ir_size(ir, machine->classes);
     free(cells);

@@ -45,6 +45,20 @@ void ir_note(struct ir *ir, ir_value global, const char *role, unsigned cell_byt
     vec_push(&note->roles, keep(notes, role));
 }
 
+static struct ir_note *note_of(const struct ir_notes *notes, ir_value global)
+{
+    size_t size = 0;
+    const char *name = LLVMGetValueName2(global, &size);
+    return ir_notes_find(notes, name, size);
+}
+
+void ir_note_rows(struct ir *ir, ir_value table, unsigned cells)
+{
+    struct ir_note *note = ir->notes ? note_of(ir->notes, table) : NULL;
+    if (note)
+        note->row_cells = cells;
+}
+
 typedef VEC(ir_value) value_vec;
 
 static void push_constants(value_vec *stack, ir_value user)
@@ -80,9 +94,7 @@ void ir_serves(struct ir *ir, ir_value value, const uint32_t *machines, size_t c
     while (stack.count > 0) {
         ir_value next = vec_pop(&stack);
         if (LLVMIsAGlobalValue(next)) {
-            size_t size = 0;
-            const char *name = LLVMGetValueName2(next, &size);
-            struct ir_note *note = ir_notes_find(notes, name, size);
+            struct ir_note *note = note_of(notes, next);
             if (!note || note->visit == notes->visits)
                 continue;
             note->visit = notes->visits;

@@ -16,6 +16,7 @@ struct ir_note {
     string_vec roles;            /* the names that it was asked for by; equal tables are shared */
     const struct isa *isa;       /* of a function */
     unsigned cell_bytes;         /* of a table of integers; otherwise 0 */
+    unsigned row_cells;          /* of such a table, if it has rows */
     VEC(struct ir_owner) owners; /* none if it serves its whole matcher; some may come twice */
     size_t visit;
 };
@@ -32,10 +33,12 @@ struct ir_notes {
 struct ir_note *ir_notes_find(const struct ir_notes *notes, const char *name, size_t size);
 void ir_notes_free(struct ir_notes *notes);
 
-/* These two do nothing unless the builder has notes. */
+/* These do nothing unless the builder has notes. */
 
 /* For the builder itself. */
 void ir_note(struct ir *ir, ir_value global, const char *role, unsigned cell_bytes);
+/* Says that a table of integers has rows of so many cells. */
+void ir_note_rows(struct ir *ir, ir_value table, unsigned cells);
 /* Says that a function or a constant, and all that it reaches, serves these machines. */
 void ir_serves(struct ir *ir, ir_value value, const uint32_t *machines, size_t count);
 

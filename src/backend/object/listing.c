@@ -9,7 +9,7 @@ enum {
     WIDTH = 100,
     MOST_NAMES = 12, /* of machines, in one comment */
     ROW_BYTES = 32,
-    ROW_CELLS = 32, /* divided by a cell's bytes */
+    MOST_ROW_CELLS = 16, /* on one line */
 };
 
 struct listing {
@@ -87,6 +87,10 @@ static void gather_names(const struct listing *l, const struct ir_note *note, st
     if (note->owners.count > 0 || !note->isa || strstr(role, "detect_isa"))
         return;
     const struct spec *spec = spec_of(l, note->prefix);
+    if (spec->lexer && !strstr(note->prefix + l->symbol_size, ".plain")) {
+        map_add(names, "every token", strlen("every token"), NULL);
+        return;
+    }
     bool rules = spec->ruleset && (strstr(role, ".rules.") || strcmp(role, "scan") == 0);
     size_t count = rules ? spec->ruleset->primaries.count : spec->primaries.count;
     for (uint32_t i = 0; i < count; i++)
@@ -162,15 +166,25 @@ static void put_bytes(struct text *out, const uint8_t *bytes, size_t size)
     text_puts(out, " }>");
 }
 
-static void put_cells(const struct listing *l, const uint8_t *bytes, size_t count, unsigned width)
+static bool begins_line(const struct ir_note *note, size_t cell, size_t size)
 {
+    if (note->row_cells > 0)
+        return cell % note->row_cells % MOST_ROW_CELLS == 0;
+    return size > ROW_BYTES / 2 && cell * note->cell_bytes % ROW_BYTES == 0;
+}
+
+static void put_cells(const struct listing *l, const struct ir_note *note, const uint8_t *bytes,
+                      size_t size)
+{
+    unsigned width = note->cell_bytes;
+    size_t count = size / width;
     bool big_endian = LLVMByteOrder(LLVMGetModuleDataLayout(l->module)) == LLVMBigEndian;
     text_printf(l->out, "[%zu x i%u] [", count, 8 * width);
     for (size_t i = 0; i < count; i++) {
         uint64_t cell = 0;
         for (unsigned k = 0; k < width; k++)
             cell = cell << 8 | bytes[i * width + (big_endian ? k : width - 1 - k)];
-        bool new_row = count * width > ROW_CELLS / 2 && i * width % ROW_CELLS == 0;
+        bool new_row = begins_line(note, i, size);
         text_puts(l->out, i == 0 ? "" : new_row ? "," : ", ");
         text_printf(l->out, "%si%u %ju", new_row ? "\n  " : "", 8 * width, (uintmax_t)cell);
     }
@@ -192,7 +206,7 @@ static bool put_table(const struct listing *l, const struct ir_note *note, ir_va
     const char *rest = (const char *)memrchr(line, '"', (size_t)(end - line)) + 1;
     text_append(l->out, line, strcspn(line, "["));
     if (has_cells)
-        put_cells(l, bytes, size / note->cell_bytes, note->cell_bytes);
+        put_cells(l, note, bytes, size);
     else
         put_bytes(l->out, bytes, size);
     text_append(l->out, rest, (size_t)(end - rest));
