@@ -26,27 +26,70 @@ static bool may_be_spaced(struct place line)
     return strncmp(text, "(?", 2) == 0 && memchr(text, 'x', strspn(text + 2, "imsxuRU") + 2);
 }
 
-/* What an editor does not show, or another tool would pass over, is a part of the regex here. */
-static void check_listed(struct syntax *syntax, struct place line)
+/* Under -F there is no escape, but -e takes the same text without a warning. */
+#define AS_AN_ARGUMENT "give it with -e"
+
+static bool warn_of_comment(struct messages *messages, struct place line, bool fixed)
 {
-    const char *text = place_text(line), *first = text + strspn(text, " \t");
+    const char *first = place_text(line) + strspn(place_text(line), " \t");
+    if (*first != '#' && strncmp(first, "// ", 3) != 0)
+        return false;
+    warning_at(messages, line,
+               "this looks like a comment, but a list has none, so it is a pattern; delete the "
+               "line, or %s to match a '%c'",
+               fixed           ? AS_AN_ARGUMENT
+               : *first == '#' ? "write \\#"
+                               : "write \\/",
+               *first);
+    return true;
+}
+
+static void warn_of_trailing_space(struct messages *messages, struct place line, bool fixed)
+{
+    const char *text = place_text(line);
     int size = place_size(line), kept = size, backslashes = 0;
-    while (text[kept - 1] == ' ' || text[kept - 1] == '\t')
+    while (kept > 0 && (text[kept - 1] == ' ' || text[kept - 1] == '\t'))
         kept--;
-    while (backslashes < kept && text[kept - 1 - backslashes] == '\\')
+    while (!fixed && backslashes < kept && text[kept - 1 - backslashes] == '\\')
         backslashes++;
     kept += kept < size && backslashes % 2 == 1;
-    bool slashes = strncmp(first, "// ", 3) == 0;
-    if (*first == '#' || slashes)
-        warning_at(syntax->messages, line,
-                   "this looks like a comment, but a list has none, so it is a regex; delete the "
-                   "line, or write \\%c to match a '%c'",
-                   *first, *first);
-    else if (kept < size && !may_be_spaced(line))
-        warning_at(syntax->messages, place_within(line, kept, size - kept),
-                   "this trailing %s is a part of the regex; delete it, or write %s to keep it",
-                   text[size - 1] == ' ' ? "space" : "tab",
-                   text[size - 1] == ' ' ? "\\x20 or [ ]" : "\\t");
+    if (kept == size || (!fixed && may_be_spaced(line)))
+        return;
+    bool space = text[size - 1] == ' ';
+    warning_at(messages, place_within(line, kept, size - kept),
+               "this trailing %s is a part of the pattern; delete it, or %s to keep it",
+               space ? "space" : "tab",
+               fixed   ? AS_AN_ARGUMENT
+               : space ? "write \\x20 or [ ]"
+                       : "write \\t");
+}
+
+/* These come with text that is pasted from a web page, or with lists that are joined. */
+static void warn_of_invisible(struct messages *messages, struct place line, bool fixed)
+{
+    static const char *const characters[][3] = {
+        {"\u00a0", "no-break space", "write (?u:\\xa0)"},
+        {"\u202f", "narrow no-break space", "write \\x{202f}"},
+        {"\u200b", "zero-width space", "write \\x{200b}"},
+        {"\ufeff", "byte-order mark", "write \\x{feff}"},
+    };
+    for (size_t i = 0; i < COUNT_OF(characters); i++) {
+        size_t size = strlen(characters[i][0]);
+        const char *at = memmem(place_text(line), place_size(line), characters[i][0], size);
+        if (at)
+            warning_at(messages, place_within(line, (int)(at - place_text(line)), (int)size),
+                       "this %s is a part of the pattern; retype the line, or %s to keep it",
+                       characters[i][1], fixed ? AS_AN_ARGUMENT : characters[i][2]);
+    }
+}
+
+/* What an editor does not show, or another tool would pass over, is a part of the pattern here. */
+static void check_listed(struct messages *messages, struct place line, bool fixed)
+{
+    if (warn_of_comment(messages, line, fixed))
+        return;
+    warn_of_invisible(messages, line, fixed);
+    warn_of_trailing_space(messages, line, fixed);
 }
 
 static void gather_regexes(struct syntax *syntax, struct loader *loader)
@@ -63,8 +106,8 @@ static void gather_regexes(struct syntax *syntax, struct loader *loader)
         struct place line = {source_load(loader, *path, NOWHERE), 0, 0};
         while (line.source && source_next_line(&line) && !messages_full(syntax->messages)) {
             add_regex(syntax, ++number, line, style);
-            if (!style.fixed && !vec_last(&syntax->declarations).expr->broken)
-                check_listed(syntax, line);
+            if (!vec_last(&syntax->declarations).expr->broken)
+                check_listed(syntax->messages, line, style.fixed);
         }
     }
 }

@@ -65,8 +65,8 @@ static void lines_are_chosen_as_grep_chooses_them(void **state)
     compare("-n", "-w -e '' dashless", "sed 's/\\t[^\\t]*\\t/:/'");
     compare("-n", "-F -e a.b text", "sed 's/\\t[^\\t]*\\t/:/'");
     compare("-n", "-Fiw -e '(FOO)' text", "sed 's/\\t[^\\t]*\\t/:/'");
-    expect_rows("printf '%s\\n' 'a\\E.\\p' '# b ' >list && fusm scan -Fxf list list", 0,
-                "1\tp1\ta\\E.\\p\n2\tp2\t# b \n");
+    expect_rows("printf '%s\\n' 'a\\E.\\p' ' b #' >list && fusm scan -Fxf list list", 0,
+                "1\tp1\ta\\E.\\p\n2\tp2\t b #\n");
 }
 
 static void matches_counts_and_names_are_greps(void **state)
@@ -96,6 +96,20 @@ static void large_sets_and_inputs_give_the_same_lines(void **state)
         "text >large && { seq 100; echo caf; echo foo; } >words");
     compare("-n", "-Fvwf words large", "sed 's/\\t[^\\t]*\\t/:/'");
     compare("-n", "-w -e café large", "sed 's/\\t[^\\t]*\\t/:/'");
+}
+
+/* Only the vector kernels search for a factor. */
+static void small_input_gets_plain_code_with_the_same_states(void **state)
+{
+    (void)state;
+    expect_rows(
+        "go() { fusm scan -e needle --state both --dump plan $1 2>plan; grep -c factor plan; }\n"
+        "printf 'needle nee' >small; { printf dle; head -c 1100000 /dev/zero; printf need; } >big\n"
+        "go small; go big >rows; head -n 1 rows; printf le >small; go small; true",
+        0, "6\tp1\n0\n13\tp1\n1100019\tp1\n0\n");
+#if defined(__x86_64__) || defined(__aarch64__)
+    expect_rows("tail -n 1 rows", 0, "1\n");
+#endif
 }
 
 static void rows_keep_their_form(void **state)
@@ -194,6 +208,7 @@ int main(void)
         cmocka_unit_test(lines_are_chosen_as_grep_chooses_them),
         cmocka_unit_test(matches_counts_and_names_are_greps),
         cmocka_unit_test(large_sets_and_inputs_give_the_same_lines),
+        cmocka_unit_test(small_input_gets_plain_code_with_the_same_states),
         cmocka_unit_test(rows_keep_their_form),
         cmocka_unit_test(letters_mean_lines_and_long_forms_bytes),
         cmocka_unit_test(folders_are_read_in_order_without_links_or_pipes),

@@ -66,6 +66,12 @@ static void a_list_is_checked_for_what_is_easily_overlooked(void **state)
     expect_message(LIST("a\\t"), 0, "", "trailing tab");
     expect_message(LIST("# errors\\na\\n"), 0, "", "or write \\# to match");
     expect_message(LIST("a\\n  // old \\n"), 0, "", "looks like a comment");
+    expect_message(LIST("a\u00a0b"), 0, "", "list:1:2: warning: this no-break space");
+    expect_message(LIST("\ufeffa\\n\ufeffb"), 0, "", "list:2:1: warning: this byte-order mark");
+    expect_rows("printf '%s\\n' 'a(?u:\\xa0)b' >list; echo 'a\u00a0b' | fusm scan -f list", 0,
+                "4\tp1\n");
+    expect_message("printf '%s\\n' 'a\\ ' >list; fusm scan -Ff list list", 0, "3\tp1\n",
+                   "give it with -e to keep it");
     expect_message(LIST("first line\\na\\0b\\n"), 2, "", "write \\x00");
     expect_rows(LIST("a\\\\ \\n\\\\#b\\nc[ ]\\n(?x) d \\n//e\\nf#\\n \\n"), 0, "");
 #undef LIST
