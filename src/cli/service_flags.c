@@ -98,11 +98,14 @@ bool service_keeps(const struct service_options *options, const char *path)
 
 /* A place in a compressed file could be found again only by unpacking all before it. */
 static bool check_unpacked(const struct service_options *options, const string_vec *inputs,
-                           struct diag *diag)
+                           bool unpacks, struct diag *diag)
 {
     vec_each (path, inputs) {
         enum packing packing = service_can_mark(*path) ? packing_of_file(*path) : PACKING_NONE;
-        if (packing_is_known(packing))
+        if (packing_is_known(packing) && !unpacks)
+            diag_warning(diag, "%s is compressed with %s, and is scanned as it is", *path,
+                         packing_name(packing));
+        else if (packing_is_known(packing))
             return diag_error(diag,
                               "%s is compressed with %s, so --%s can keep no place in it; scan it "
                               "without that, or unpack it first",
@@ -116,7 +119,7 @@ bool service_flags_fit(const struct service_options *options, bool lines, const 
 {
     const char *state = options->state_path;
     bool unpacks = lines || options->decompress || compilation->spec.events.count > 0;
-    if (unpacks && (options->resume || options->follow) && !check_unpacked(options, inputs, diag))
+    if ((options->resume || options->follow) && !check_unpacked(options, inputs, unpacks, diag))
         return false;
     if (lines && state && !options->resume)
         return diag_error(diag, "--state has nothing to carry under --lines, where every line "

@@ -26,6 +26,24 @@ static bool has_wide_line_feeds(const struct text *head, size_t zero_side)
     return wide >= 2 && 4 * others < wide;
 }
 
+/* Formats that are not unpacked here. */
+static bool warn_of_archive(const char *name, const struct text *head, struct diag *diag)
+{
+    static const char *const archives[][3] = {{"PK\003\004", "zip", "funzip"},
+                                              {"\004\042\115\030", "lz4", "lz4cat"},
+                                              {"\037\235", "compress", "zcat"},
+                                              {"LZIP\001", "lzip", "lzip -d"}};
+    for (size_t i = 0; i < COUNT_OF(archives); i++) {
+        size_t size = strlen(archives[i][0]);
+        if (head->size >= size && memcmp(head->bytes, archives[i][0], size) == 0) {
+            diag_warning(diag, "%s is compressed with %s, and is read as it is; pipe it through %s",
+                         name, archives[i][1], archives[i][2]);
+            return true;
+        }
+    }
+    return false;
+}
+
 void check_text_head(const char *name, const struct text *head, struct diag *diag)
 {
     enum packing packing = packing_detect(head->bytes, head->size);
@@ -34,6 +52,8 @@ void check_text_head(const char *name, const struct text *head, struct diag *dia
                      packing_name(packing));
         return;
     }
+    if (warn_of_archive(name, head, diag) || !memchr(head->bytes, 0, MIN(head->size, FIRST_LINES)))
+        return;
     if (has_wide_line_feeds(head, 0) || has_wide_line_feeds(head, 1))
         diag_warning(
             diag,

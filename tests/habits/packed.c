@@ -52,6 +52,16 @@ static void bytes_need_z(void **state)
                 "3\tp1\n10\tp1\n");
 }
 
+static void what_stays_packed_gets_a_warning(void **state)
+{
+    (void)state;
+    need_programs("gzip");
+    expect_message("printf 'PK\\003\\004xyz' | fusm scan -xe a", 1, "", "compressed with zip");
+    expect_message("echo a | gzip | gzip | fusm scan -xe a", 1, "",
+                   "holds data that is compressed");
+    expect_message("fusm scan -e 200000 log.gzip --state z --resume", 1, "", "scanned as it is");
+}
+
 static void damage_is_an_error(void **state)
 {
     (void)state;
@@ -140,6 +150,7 @@ int main(void)
         cmocka_unit_test(lines_and_events_are_unpacked),
         cmocka_unit_test(joined_empty_and_padded_streams_are_one_input),
         cmocka_unit_test(bytes_need_z),
+        cmocka_unit_test(what_stays_packed_gets_a_warning),
         cmocka_unit_test(damage_is_an_error),
         cmocka_unit_test(memory_does_not_grow_with_the_input),
         cmocka_unit_test(a_live_pipe_is_unpacked_as_it_comes),
