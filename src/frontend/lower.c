@@ -99,7 +99,7 @@ static void add_repeat(struct attempt *a, struct task task)
 {
     struct repeat_count count = count_of(a, task);
     bool endless = count.max == REPEAT_UNBOUNDED || asks_only_for_room(a, task);
-    uint32_t least = MAX(count.min, 1), copies = endless ? least : count.max;
+    uint32_t least = count.min > 0 ? count.min : 1, copies = endless ? least : count.max;
     if (count.min == 0)
         skip(a, task.from, task.to);
     if (copies == 0)

@@ -102,8 +102,8 @@ bool regex_read_count(struct messages *messages, struct place place, struct repe
     }
     const char *first = text + 1 + strspn(text + 1, " "), *mark = text + strcspn(text, ",}");
     const char *second = *mark == ',' ? mark + 1 + strspn(mark + 1, " ") : first;
-    count->min = read_number(first, SIZE_MAX, 10);
-    count->max = *second == '}' ? REPEAT_UNBOUNDED : read_number(second, SIZE_MAX, 10);
+    uint32_t min = read_number(first, SIZE_MAX, 10);
+    uint32_t max = *second == '}' ? REPEAT_UNBOUNDED : read_number(second, SIZE_MAX, 10);
     if (*first == ',') {
         int size = (int)strspn(second, "0123456789");
         return error_at(messages, place,
@@ -111,11 +111,12 @@ bool regex_read_count(struct messages *messages, struct place place, struct repe
                         "others; write {0,%.*s} to repeat, or \\{ for a brace",
                         size, second);
     }
-    if (count->min > MAX_REPEAT || (count->max > MAX_REPEAT && count->max != REPEAT_UNBOUNDED))
+    if (min > MAX_REPEAT || (max > MAX_REPEAT && max != REPEAT_UNBOUNDED))
         return error_at(messages, place, "the limit on a repeat count is %d", MAX_REPEAT);
-    if (count->min > count->max)
+    if (min > max)
         return error_at(messages, place, "the minimum is above the maximum; did you mean {%u,%u}?",
-                        count->max, count->min);
+                        max, min);
+    *count = (struct repeat_count){.max = max, .min = min & INT32_MAX};
     return true;
 }
 

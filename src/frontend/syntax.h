@@ -27,9 +27,10 @@ enum {
     READS_EVENTS = 2,
 };
 
+/* Packed, since a long list of patterns has an expression for each of its bytes. */
 struct repeat_count {
-    uint32_t min, max;
-    bool lazy; /* which matters only to captures */
+    uint32_t max, min : 31;
+    uint32_t lazy : 1; /* which matters only to captures */
 };
 
 /* A group that captures. */

@@ -7,16 +7,21 @@
 #include <string.h>
 
 enum {
-    BLOCK_CELLS = 2048
+    BLOCK_CELLS = 4096
+};
+
+/* As small as full alignment allows; a max_align_t itself may be twice that. */
+struct cell {
+    _Alignas(max_align_t) char byte;
 };
 
 struct arena_block {
     struct arena_block *older;
     size_t used, capacity; /* in cells */
-    max_align_t *cells;
+    struct cell *cells;
 };
 
-static struct arena_block *add_block(struct arena *arena, max_align_t *cells, size_t capacity)
+static struct arena_block *add_block(struct arena *arena, struct cell *cells, size_t capacity)
 {
     struct arena_block *block = NEW(struct arena_block, 1);
     *block = (struct arena_block){.older = arena->blocks, .capacity = capacity, .cells = cells};
@@ -27,13 +32,13 @@ static struct arena_block *add_block(struct arena *arena, max_align_t *cells, si
 void *arena_alloc(struct arena *arena, size_t count, size_t size)
 {
     size_t bytes = 0;
-    if (__builtin_mul_overflow(count, size, &bytes) || bytes > BLOCK_CELLS * sizeof(max_align_t))
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > BLOCK_CELLS * sizeof(struct cell))
         return add_block(arena, alloc_zeroed(count, size), 0)->cells;
 
-    size_t cells = (bytes + sizeof(max_align_t) - 1) / sizeof(max_align_t);
+    size_t cells = (bytes + sizeof(struct cell) - 1) / sizeof(struct cell);
     struct arena_block *block = arena->blocks;
     if (!block || block->capacity - block->used < cells)
-        block = add_block(arena, NEW(max_align_t, BLOCK_CELLS), BLOCK_CELLS);
+        block = add_block(arena, NEW(struct cell, BLOCK_CELLS), BLOCK_CELLS);
     block->used += cells;
     return block->cells + block->used - cells;
 }
