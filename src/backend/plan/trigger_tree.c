@@ -43,7 +43,7 @@ static void add_record(struct trigger_forest *f, const struct trigger *trigger, 
     f->cells.items[head] = (more ? NODE_MORE : 0) | (trigger->wakes ? NODE_WAKES : 0) |
                            (uint64_t)trigger->length << NODE_REACH_SHIFT |
                            pairs << NODE_PAIRS_SHIFT | sets << NODE_SETS_SHIFT |
-                           (uint64_t)(trigger->wakes ? f->needs->of[trigger->position] : 0)
+                           (uint64_t)(trigger->wakes ? f->needs->on_waking[trigger->position] : 0)
                                << NODE_NEED_SHIFT;
 }
 
