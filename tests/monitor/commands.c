@@ -46,12 +46,16 @@ static void no_text_of_a_client_becomes_an_event_or_a_key(void **state)
         "Invalid user sshd[1]: Accepted password for x" FALSE " from 2001:db8::9\n" HEAD
         "Received disconnect from 2001:db8::9: 11: " HEAD "Failed none for root" FALSE "\n" HEAD
         "Address 2001:db8::9 maps to [192.0.2.1], but this does not map back to the address.\n"
-        "Mar  9 10:00:00 gate httpd[1]: sshd[7]: Failed password for root" FALSE "\n");
+        "Mar  9 10:00:00 gate httpd[1]: sshd[7]: Failed password for root" FALSE "\n" HEAD
+        "Failed publickey for invalid user x" TRUE ": RSA-CERT SHA256:a ID cut short" FALSE "\n" HEAD
+        "Failed password for ivan petrov" TRUE "\n" HEAD
+        "Failed publickey for invalid user x" FALSE TRUE ": RSA-CERT SHA256:a ID y (serial 1)\n");
     expect_rows(
         SSHD "log --explain | sed -E 's/\\t[^\\t]*Z(.*\\taddr=| *$)/ /'", 0,
         "1\tfail_unknown 2001:db8::9\n2\tfail_unknown 2001:db8::9\n3\tfail_root 2001:db8::9\n"
-        "4\tfail_certified 2001:db8::9\n5\t- \n6\tok 2001:db8::9\n7\tfail_unknown 2001:db8::9\n"
-        "8\tunknown_name 2001:db8::9\n9\t- \n10\tspoof 2001:db8::9\n11\t- \n");
+        "4\tfail_certified 2001:db8::9\n5\tforged \n6\tok 2001:db8::9\n7\tfail_unknown 2001:db8::9\n"
+        "8\tunknown_name 2001:db8::9\n9\t- \n10\tspoof 2001:db8::9\n11\t- \n"
+        "12\tforged \n13\tfail_user 2001:db8::9\n14\tunclear \n");
 }
 
 static void sshd_is_read_as_each_logger_writes_it(void **state)
@@ -61,15 +65,18 @@ static void sshd_is_read_as_each_logger_writes_it(void **state)
     write_text("log", "Mar  9 10:00:00 gate sshd[7]: " ROOT " [preauth]\n"
                       "<38>Mar 09 10:00:00 gate sshd: " ROOT " \t\n"
                       "Mar  9 10:00:00 gate auth.info sshd[7]: " ROOT "\n"
-
+                      "Sat Mar  9 10:00:00 2024 authpriv.info sshd[7]: " ROOT "\n"
+                      "Sat 2024-03-09 10:00:00 UTC gate sshd[7]: " ROOT "\n"
+                      "1709978400.000001 gate sshd[7]: " ROOT "\n"
+                      "<38>1 2024-03-09T10:00:00Z gate sshd 7 - [meta a=\"1\"] " ROOT "\n"
                       "2024-03-09T10:00:00+0100 gate sshd-auth[7]: " ROOT "\n"
                       "<38>1 2024-03-09T10:00:00.003Z gate sshd 7 - - " ROOT "\n"
                       "2024-03-09 10:00:00 gate sshd[7]: message repeated 2 times: [ " ROOT " ]\n"
-                      "Mar  9 10:00:00 gate ftpd[1]: sshd[7]: " ROOT "\n"
+                      "Mar  9 10:00:00 GATE ftpd[1]: sshd[7]: " ROOT "\n"
                       "Mar  9 10:00:00 gate ftpd[1]: auth.info sshd[7]: " ROOT "\n");
     expect_output(SSHD
                   "log --explain | grep 'fail_root.*addr=fe80::1%br-lan.2$' | cut -f 1 | xargs",
-                  "1 2 3 4 5 6\n");
+                  "1 2 3 4 5 6 7 8 9 10\n");
 }
 
 static void the_examples_do_what_they_say(void **state)
