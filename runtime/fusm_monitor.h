@@ -15,6 +15,7 @@
 enum {
     FUSM_MAX_MONITORS = 1024,
     FUSM_MAX_RUN_STATES = 16384, /* of a machine with FUSM_TRACKS_STARTS */
+    FUSM_MOST_UNINDEXED = 16,
     FUSM_DAY_MS = 24 * 60 * 60 * 1000,
 };
 
@@ -142,7 +143,7 @@ size_t fusm_columns_stripes(const fusm_matcher *m, const fusm_state *states);
 /* Works the copies and the parity out from the monitors' columns. */
 void fusm_columns_encode(const fusm_matcher *m, fusm_state *states, size_t stripes);
 int fusm_columns_agree(const fusm_matcher *m, const fusm_state *states, size_t stripes);
-/* Returns 0, with nothing changed, if there are too many faults. */
+/* Returns 0 if there are too many faults; some stripes may then have changed. */
 int fusm_columns_recover(const fusm_matcher *m, fusm_state *states, size_t stripes);
 
 /* ---- Open rows ---- */
@@ -150,6 +151,9 @@ int fusm_columns_recover(const fusm_matcher *m, fusm_state *states, size_t strip
 struct fusm_entry {
     uint64_t time, value;
 };
+
+/* The value of an entry of FUSM_VALUES that a later one has replaced. */
+#define FUSM_GONE UINT64_MAX
 
 /* Oldest first. It slides along its room, so that a step costs the same however long it is. */
 struct fusm_queue {
@@ -164,12 +168,20 @@ struct fusm_monitor_state {
     uint64_t idle_at;     /* 0 if that timer does not run */
     uint32_t state;       /* with FUSM_TRACKS_STARTS: 1 once `^` is past, if that matters */
     uint32_t ended;       /* the sum of FUSM_ENDS, which is kept at `count` or below */
+    uint32_t different;   /* the entries of FUSM_VALUES that are not gone */
+    uint32_t slots;       /* of their index, a power of two; 0 while there is none */
     struct fusm_queue lists[FUSM_LISTS];
 };
 
 static inline uint32_t fusm_list_room(uint32_t most)
 {
     return most > 0 ? 2 * most + 1 : 0;
+}
+
+/* For the index of FUSM_VALUES, in entries of four slots each. A short list needs none. */
+static inline uint32_t fusm_index_room(uint32_t most)
+{
+    return most > FUSM_MOST_UNINDEXED ? fusm_list_room(most) : 0;
 }
 
 static inline int fusm_at_start(const struct fusm_monitor_state *state)

@@ -94,10 +94,13 @@ static ALWAYS_INLINE void put_list(struct bits *out, const struct fusm_monitor *
 {
     const struct fusm_queue *queue = &state->lists[list];
     uint64_t later = state->last;
-    put_small(out, queue->end - queue->first);
-    for (uint32_t i = queue->end; i-- > queue->first; later = queue->items[i].time) {
+    put_small(out, list == FUSM_VALUES ? state->different : queue->end - queue->first);
+    for (uint32_t i = queue->end; i-- > queue->first;) {
+        if (queue->items[i].value == FUSM_GONE)
+            continue;
         if (monitor->within != FUSM_NEVER)
             put_time(out, later - queue->items[i].time);
+        later = queue->items[i].time;
         if (list == FUSM_VALUES)
             put_bits(out, queue->items[i].value, FUSM_VALUE_BITS);
         else
@@ -230,6 +233,7 @@ static ALWAYS_INLINE void take_list(struct bits *in, const struct fusm_monitor *
         entry->time = time -= gap < time ? gap : time;
         if (list == FUSM_VALUES) {
             entry->value = take_bits(in, FUSM_VALUE_BITS);
+            state->different++;
         } else if (list == FUSM_STARTS) {
             entry->value = take_small(in, monitor->states - 1);
         } else {
@@ -259,7 +263,7 @@ void fusm_row_unpack(const fusm_matcher *m, const fusm_state *states,
         state->last = used ? take_time(&in) : 0;
         state->quiet_until = used && monitor->throttle > 0 ? take_timer(&in, state->last) : 0;
         state->idle_at = used && monitor->idle > 0 ? take_timer(&in, state->last) : 0;
-        state->ended = 0;
+        state->ended = state->different = state->slots = 0;
         for (unsigned list = 0; list < FUSM_LISTS; list++) {
             state->lists[list].items = entries + monitor->first_entry[list];
             state->lists[list].first = state->lists[list].end = 0;

@@ -2,81 +2,14 @@
  * its last N values was seen. `within` alone runs the pattern from every event on, and of the runs
  * that meet in one state keeps the one that began last. So every window is exact, in bounded room.
  */
-#include "fusm_monitor.h"
-
-/* ---- Lists ---- */
-
-/* Makes room for `count` more entries, which are at most `most` + 1. */
-static void reserve(struct fusm_queue *queue, uint32_t most, uint32_t count)
-{
-    if (queue->end + count <= fusm_list_room(most))
-        return;
-    volatile struct fusm_entry *to = queue->items; /* a bare target may lack memmove */
-    for (uint32_t i = queue->first; i < queue->end; i++, to++) {
-        to->time = queue->items[i].time;
-        to->value = queue->items[i].value;
-    }
-    queue->end -= queue->first;
-    queue->first = 0;
-}
-
-static void append(struct fusm_queue *queue, uint64_t time, uint64_t value)
-{
-    queue->items[queue->end].time = time;
-    queue->items[queue->end++].value = value;
-}
-
-static void add_ends(const struct fusm_monitor *monitor, struct fusm_monitor_state *state,
-                     uint32_t matches)
-{
-    struct fusm_queue *ends = &state->lists[FUSM_ENDS];
-    uint32_t most = monitor->most[FUSM_ENDS];
-    matches = matches < most ? matches : most;
-    while (state->ended > most - matches) {
-        struct fusm_entry *oldest = &ends->items[ends->first];
-        uint32_t excess = state->ended - (most - matches);
-        uint32_t dropped = excess < oldest->value ? excess : (uint32_t)oldest->value;
-        state->ended -= dropped;
-        oldest->value -= dropped;
-        ends->first += oldest->value == 0;
-    }
-    state->ended += matches;
-    int timeless = monitor->within == FUSM_NEVER;
-    if (ends->first < ends->end && (timeless || ends->items[ends->end - 1].time == state->last)) {
-        ends->items[ends->end - 1].value += matches;
-        return;
-    }
-    reserve(ends, timeless ? 1 : most, 1);
-    append(ends, state->last, matches);
-}
-
-static void add_value(const struct fusm_monitor *monitor, struct fusm_monitor_state *state,
-                      fusm_value value)
-{
-    struct fusm_queue *values = &state->lists[FUSM_VALUES];
-    uint64_t hash = fusm_siphash(value.bytes, value.size) >> (64 - FUSM_VALUE_BITS);
-    uint32_t after = values->end; /* the same value, if it is there */
-    while (after > values->first && values->items[after - 1].value != hash)
-        after--;
-    if (after > values->first) {
-        for (volatile struct fusm_entry *to = values->items + after - 1; after < values->end;
-             to++, after++) {
-            to->time = values->items[after].time;
-            to->value = values->items[after].value;
-        }
-        values->end--;
-    }
-    values->first += values->end - values->first == monitor->most[FUSM_VALUES];
-    reserve(values, monitor->most[FUSM_VALUES], 1);
-    append(values, state->last, hash);
-}
+#include "row_lists.h"
 
 /* ---- Time ---- */
 
 static void restart(struct fusm_monitor_state *state)
 {
     state->quiet_until = state->idle_at = 0;
-    state->state = state->ended = 0;
+    state->state = state->ended = state->different = 0;
     for (unsigned list = 0; list < FUSM_LISTS; list++)
         state->lists[list].first = state->lists[list].end;
 }
@@ -106,6 +39,8 @@ static void forget_the_old(const struct fusm_monitor *monitor, struct fusm_monit
              list->first++)
             if (list == &state->lists[FUSM_ENDS])
                 state->ended -= (uint32_t)list->items[list->first].value;
+            else if (list == &state->lists[FUSM_VALUES])
+                state->different -= list->items[list->first].value != FUSM_GONE;
     if (state->quiet_until <= now)
         state->quiet_until = 0;
     else if (state->quiet_until - now > monitor->throttle)
@@ -240,8 +175,8 @@ static void run_from_every_start(const struct fusm_monitor *monitor,
     for (uint32_t i = 0; 32 * i < monitor->states; i++)
         ((volatile uint32_t *)reached)[i] = 0;
     struct fusm_queue *starts = &state->lists[FUSM_STARTS];
-    reserve(starts, monitor->states, monitor->states + 1);
-    append(starts, state->last, state->state != 0 ? monitor->later_start : 0);
+    fusm_queue_reserve(starts, monitor->states, monitor->states + 1);
+    fusm_queue_append(starts, state->last, state->state != 0 ? monitor->later_start : 0);
     state->state = monitor->later_start != 0;
     uint32_t kept = starts->end, old = starts->end;
     /* The runs that begin after the burst's first event. */
@@ -250,7 +185,7 @@ static void run_from_every_start(const struct fusm_monitor *monitor,
         if (!claims(reached, edge))
             break;
         at = edge >> FUSM_EDGE_SHIFT;
-        append(starts, state->last, at);
+        fusm_queue_append(starts, state->last, at);
     }
     while (old-- > starts->first) {
         uint32_t edge = run(burst, (uint32_t)starts->items[old].value, matches);
@@ -321,14 +256,13 @@ static uint32_t times_of(const struct fusm_monitor_table *table, const fusm_even
 static int is_enough(const struct fusm_monitor *monitor, struct fusm_monitor_state *state,
                      const fusm_event *event, uint32_t matches)
 {
-    const struct fusm_queue *values = &state->lists[FUSM_VALUES];
     fusm_value value = field_of(event, monitor->distinct_field);
     if (monitor->most[FUSM_ENDS] > 0)
-        add_ends(monitor, state, matches);
+        fusm_add_ends(monitor, state, matches);
     if (value.bytes)
-        add_value(monitor, state, value);
+        fusm_add_value(monitor, state, value);
     return state->ended == monitor->most[FUSM_ENDS] &&
-           values->end - values->first == monitor->most[FUSM_VALUES];
+           state->different == monitor->most[FUSM_VALUES];
 }
 
 int fusm_row_step(const fusm_matcher *m, struct fusm_monitor_state *row, const fusm_event *event,

@@ -47,15 +47,17 @@ static void no_text_of_a_client_becomes_an_event_or_a_key(void **state)
         "Received disconnect from 2001:db8::9: 11: " HEAD "Failed none for root" FALSE "\n" HEAD
         "Address 2001:db8::9 maps to [192.0.2.1], but this does not map back to the address.\n"
         "Mar  9 10:00:00 gate httpd[1]: sshd[7]: Failed password for root" FALSE "\n" HEAD
-        "Failed publickey for invalid user x" TRUE ": RSA-CERT SHA256:a ID cut short" FALSE "\n" HEAD
-        "Failed password for ivan petrov" TRUE "\n" HEAD
+        "Failed publickey for invalid user x" TRUE ": RSA-CERT SHA256:a ID cut short" FALSE
+        "\n" HEAD "Failed password for ivan petrov" TRUE "\n" HEAD
         "Failed publickey for invalid user x" FALSE TRUE ": RSA-CERT SHA256:a ID y (serial 1)\n");
-    expect_rows(
+    expect_message(
         SSHD "log --explain | sed -E 's/\\t[^\\t]*Z(.*\\taddr=| *$)/ /'", 0,
         "1\tfail_unknown 2001:db8::9\n2\tfail_unknown 2001:db8::9\n3\tfail_root 2001:db8::9\n"
-        "4\tfail_certified 2001:db8::9\n5\tforged \n6\tok 2001:db8::9\n7\tfail_unknown 2001:db8::9\n"
+        "4\tfail_certified 2001:db8::9\n5\tforged \n6\tok 2001:db8::9\n7\tfail_unknown "
+        "2001:db8::9\n"
         "8\tunknown_name 2001:db8::9\n9\t- \n10\tspoof 2001:db8::9\n11\t- \n"
-        "12\tforged \n13\tfail_user 2001:db8::9\n14\tunclear \n");
+        "12\tforged \n13\tfail_user 2001:db8::9\n14\tunclear \n",
+        "3 lines had an event but lacked its key; the first is log:5:");
 }
 
 static void sshd_is_read_as_each_logger_writes_it(void **state)
@@ -208,6 +210,22 @@ static void a_huge_repeat_takes_no_time_and_counts_exactly(void **state)
                 "3\tp\t\n4\tp\t\n");
 }
 
+/* Awk keeps when each value was last seen, and counts them afresh at every line. */
+static void a_long_list_of_values_is_exact(void **state)
+{
+    (void)state;
+    write_text("many.fusm", "time auto; event e = /e (?<v>\\d+)/;\n"
+                            "pattern p = e, distinct 40 v, within 50s;");
+    expect_success("awk 'BEGIN { srand(1); for (i = 0; i < 5000; i++) "
+                   "print 1700000000 + i + 60 * int(i / 1500), \"e\", int(rand() * 100) }' >log");
+    expect_success("awk '{ seen[$3] = $1; n = 0; for (v in seen) n += $1 - seen[v] <= 50; "
+                   "if (n >= 40) print NR }' log >wanted && "
+                   "test $(wc -l <wanted) -gt 1000 -a $(wc -l <wanted) -lt 4000");
+    expect_success(
+        "fusm scan many.fusm log | cut -f 1 | cmp - wanted && split -l 2000 log part && "
+        "test $(fusm scan many.fusm --state many.state part?? | wc -l) = $(wc -l <wanted)");
+}
+
 static void keys_leave_when_their_windows_end(void **state)
 {
     (void)state;
@@ -273,6 +291,7 @@ int main(void)
         cmocka_unit_test(a_failed_where_leaves_the_line_to_later_events),
         cmocka_unit_test(a_wild_time_neither_freezes_nor_wipes_the_windows),
         cmocka_unit_test(a_huge_repeat_takes_no_time_and_counts_exactly),
+        cmocka_unit_test(a_long_list_of_values_is_exact),
         cmocka_unit_test(keys_leave_when_their_windows_end),
         cmocka_unit_test(a_run_survives_each_fault),
         cmocka_unit_test(the_fixture_of_version_2_loads_whatever_the_backups),

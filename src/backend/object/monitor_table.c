@@ -40,6 +40,8 @@ static uint32_t place_list(struct fusm_monitor *monitor, enum fusm_list list, ui
 {
     bool one_sum = list == FUSM_ENDS && monitor->within == FUSM_NEVER;
     monitor->first_entry[list] = first;
+    if (list == FUSM_VALUES)
+        first += fusm_index_room(monitor->most[list]);
     return first + fusm_list_room(one_sum ? MIN(monitor->most[list], 1) : monitor->most[list]);
 }
 
