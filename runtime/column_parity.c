@@ -183,14 +183,41 @@ static int decode(struct stripe *stripe, const fusm_state *states)
     return is_the_truth(stripe, states);
 }
 
+/* Mends the usual fault, one lost monitor, and changes nothing if there is any other. The parity
+ * words and the monitors' add up to 0, which gives the word, and the first of them checks it. */
+static int mend_usual(const struct stripe *stripe, fusm_state *states)
+{
+    uint32_t first = states[parity_word(stripe, 0)], second = states[parity_word(stripe, 1)];
+    uint64_t plain = (uint64_t)first + second, weighted = 0;
+    size_t lost = 0, lost_count = 0;
+    for (size_t i = 0; i < stripe->m->primary_count; i++) {
+        uint32_t word = reaches(stripe, i) ? states[data_word(stripe, i, 0)] : 0;
+        if (word >= PARITY_DATA_LIMIT) {
+            lost = i;
+            lost_count++;
+        } else {
+            plain += word;
+            weighted += (uint64_t)word * (i + 1);
+        }
+    }
+    uint32_t word = field_subtract(0, field_reduce(plain));
+    if (lost_count != 1 || word >= PARITY_DATA_LIMIT || second >= PARITY_PRIME ||
+        field_reduce(weighted + (uint64_t)word * (lost + 1)) != first)
+        return 0;
+    states[data_word(stripe, lost, 0)] = word;
+    return 1;
+}
+
 int fusm_columns_recover(const fusm_matcher *m, fusm_state *states, size_t stripes)
 {
     struct stripe stripe;
-    for (begin(&stripe, m); stripe.at < stripes; stripe.at++)
+    for (begin(&stripe, m); stripe.at < stripes; stripe.at++) {
+        if (is_usual(stripe.table) && mend_usual(&stripe, states))
+            continue;
         if (!decode(&stripe, states))
             return 0;
-    for (begin(&stripe, m); stripe.at < stripes && decode(&stripe, states); stripe.at++)
         store(&stripe, states, 0);
+    }
     return 1;
 }
 
@@ -224,10 +251,16 @@ static fusm_status check(const fusm_matcher *m, const fusm_state *states)
     return fusm_columns_agree(m, states, fusm_columns_stripes(m, states)) ? FUSM_OK : FUSM_FAULTY;
 }
 
+/* It changes nothing unless every stripe can be repaired. */
 static fusm_status recover(const fusm_matcher *m, fusm_state *states)
 {
-    return fusm_columns_recover(m, states, fusm_columns_stripes(m, states)) ? FUSM_OK
-                                                                            : FUSM_UNRECOVERABLE;
+    size_t stripes = fusm_columns_stripes(m, states);
+    struct stripe stripe;
+    for (begin(&stripe, m); stripe.at < stripes; stripe.at++)
+        if (!decode(&stripe, states))
+            return FUSM_UNRECOVERABLE;
+    fusm_columns_recover(m, states, stripes);
+    return FUSM_OK;
 }
 
 const struct fusm_monitor_calls FUSM_MONITOR_CALLS = {check, recover, fusm_columns_encode,

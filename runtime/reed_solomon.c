@@ -23,7 +23,7 @@ static uint32_t divide(const struct rs_code *code, uint32_t a, uint32_t b)
 {
     if (code->field)
         return galois_divide(code->field, a, b);
-    for (uint32_t exponent = PARITY_PRIME - 2; exponent != 0;
+    for (uint32_t exponent = PARITY_PRIME - 2; exponent != 0 && b != 1;
          exponent >>= 1, b = field_multiply(b, b))
         if (exponent & 1)
             a = field_multiply(a, b);

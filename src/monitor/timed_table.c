@@ -10,10 +10,11 @@ enum {
     LEAST_CHANGES = 64, /* between sweeps */
     /* A sweep is put off while fewer than one row in so many has ended. */
     WORTH_SWEEPING = 8,
+    SPARE_BYTES = 64, /* that a row may always leave unused */
 };
 
 struct stored_row {
-    uint32_t size;
+    uint32_t size, room;
     uint8_t bytes[];
 };
 
@@ -68,6 +69,12 @@ void timed_prefetch(const struct timed_table *table, struct key key)
         return;
     __builtin_prefetch(row);
     __builtin_prefetch(row + 64);
+}
+
+void timed_prefetch_all(const struct timed_table *table)
+{
+    for (struct key_entry entry = {0}; key_next(&table->keys, &entry);)
+        __builtin_prefetch(value_at(entry.value).row);
 }
 
 bool timed_next(const struct timed_table *table, struct key_entry *entry, struct timed_row *row)
@@ -208,9 +215,22 @@ bool timed_set_due(struct timed_table *table, struct key key, struct fusm_due du
     return true;
 }
 
+/* A row's size changes at nearly every step, so one that has had to move gets room to spare. */
+static struct stored_row *row_with_room(struct stored_row *old, size_t size)
+{
+    if (old && size <= old->room && old->room <= 2 * size + SPARE_BYTES)
+        return old;
+    /* With its head that is an odd multiple of 8, which malloc would give anyway. */
+    size_t room = (size + (old ? size / 4 : 0) + 15) / 16 * 16;
+    free(old);
+    struct stored_row *row = alloc_resize(NULL, sizeof *row + room, 1);
+    row->room = (uint32_t)room;
+    return row;
+}
+
 bool timed_set(struct timed_table *table, struct key key, struct timed_row row, struct diag *diag)
 {
-    assert(row.size <= UINT32_MAX);
+    assert(row.size <= UINT32_MAX / 2);
     void *stored = key_get(&table->keys, key);
     struct value old = value_at(stored), value = {due_code(row.due), old.row};
     if (row.size == 0 || has_ended(table, value.due)) {
@@ -219,8 +239,7 @@ bool timed_set(struct timed_table *table, struct key key, struct timed_row row, 
     }
     if (!stored && table->keys.count >= table->keys.limit)
         timed_sweep(table);
-    if (!old.row || old.row->size != row.size)
-        value.row = alloc_resize(old.row, sizeof *value.row + row.size, 1);
+    value.row = row_with_room(old.row, row.size);
     value.row->size = (uint32_t)row.size;
     memcpy(value.row->bytes, row.bytes, row.size);
     if (!key_replace(&table->keys, key, stored, &value, diag)) {

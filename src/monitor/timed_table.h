@@ -46,6 +46,8 @@ void timed_table_free(struct timed_table *table);
 struct timed_row timed_get(const struct timed_table *table, struct key key);
 /* For a key that has been through key_prefetch. */
 void timed_prefetch(const struct timed_table *table, struct key key);
+/* For a small table, before timed_next. */
+void timed_prefetch_all(const struct timed_table *table);
 /* Copies the row, or drops the key if the row has ended. Fails if the table is full. */
 bool timed_set(struct timed_table *table, struct key key, struct timed_row row, struct diag *diag);
 /* Returns false if the key has no row. */

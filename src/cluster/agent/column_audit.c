@@ -28,15 +28,23 @@ void column_audit_free(struct column_audit *columns)
 
 /* ---- Rows ---- */
 
-/* The key's entries, by column. */
+static bool is_key(const struct map *keys, uint32_t number, const char *key, size_t size)
+{
+    size_t known_size = 0;
+    const void *known = number < map_count(keys) ? map_key(keys, number, &known_size) : NULL;
+    return known && known_size == size && memcmp(known, key, size) == 0;
+}
+
+/* The key's entries, by column. The roles list their keys in much the same order. */
 static struct column_entry *add_key(struct column_audit *columns, const char *key, size_t size)
 {
     size_t count = columns->timed.columns.workers;
     bool added = false;
-    size_t first = map_add(&columns->keys, key, size, &added) * count;
+    if (!is_key(&columns->keys, ++columns->last_key, key, size))
+        columns->last_key = map_add(&columns->keys, key, size, &added);
     for (size_t column = 0; added && column < count; column++)
         vec_push(&columns->entries, (struct column_entry){0});
-    return columns->entries.items + first;
+    return columns->entries.items + columns->last_key * count;
 }
 
 static void forget_keys(struct column_audit *columns)
@@ -97,33 +105,41 @@ static bool assemble(struct column_audit *columns, uint32_t key, const bool *bla
     columns_read(row, 0, NULL, 0);
     for (size_t column = 0; column < row->workers; column++)
         column_set(row, column, entries[column].words, entries[column].size);
+    bool lost = false;
     for (size_t column = 0; column < row->workers; column++)
-        if (entries[column].damaged || (blank && blank[columns->roles[column]]))
+        if (entries[column].damaged || (blank && blank[columns->roles[column]])) {
             column_lose(row, column);
-    return fusm_columns_agree(row->matcher, row->states, row->stripes);
+            lost = true;
+        }
+    return !lost && fusm_columns_agree(row->matcher, row->states, row->stripes);
 }
 
-/* Repairs the assembled row, if it can be. The liars are the roles whose columns that changes. */
-static bool recover(struct column_audit *columns, uint32_t key, const bool *blank)
+/* Whether a role has shown a column that is damaged or, if the assembled row is `right`, not that
+ * row's. */
+static bool is_wrong(const struct column_audit *columns, uint32_t key, size_t role, bool right)
+{
+    const struct columns *row = &columns->timed.columns;
+    vec_each (column, &columns->audit->job->roles[role].columns) {
+        const struct column_entry *entry = &columns->entries.items[key * row->workers + *column];
+        if (entry->damaged || (right && !column_is(row, *column, entry->words, entry->size)))
+            return true;
+    }
+    return false;
+}
+
+static bool recover(struct column_audit *columns)
 {
     struct columns *row = &columns->timed.columns;
-    const struct column_entry *entries = columns->entries.items + key * row->workers;
-    bool repaired = fusm_columns_recover(row->matcher, row->states, row->stripes);
-    for (size_t column = 0; column < row->workers; column++) {
-        const struct column_entry *entry = &entries[column];
-        size_t role = columns->roles[column];
-        if (!(blank && blank[role]) &&
-            (entry->damaged || (repaired && !column_is(row, column, entry->words, entry->size))))
-            columns->audit->liars[role] = true;
-    }
-    return repaired;
+    return fusm_columns_recover(row->matcher, row->states, row->stripes);
 }
 
 static bool is_sound(struct column_audit *columns, uint32_t key)
 {
     if (assemble(columns, key, NULL))
         return true;
-    recover(columns, key, NULL);
+    bool repaired = recover(columns);
+    for (size_t role = 0; role < columns->audit->job->role_count; role++)
+        columns->audit->liars[role] |= is_wrong(columns, key, role, repaired);
     return false;
 }
 
@@ -143,17 +159,26 @@ static void copy_row(struct column_audit *columns, const char *key, size_t size,
     timed_set(columns->copy, key_of(&columns->copy->keys, key, size), row, columns->guard.diag);
 }
 
-void column_audit_begin_rows(const struct column_audit *columns, bool stepped, struct text *order)
+static void begin_rows(const struct column_audit *columns, size_t to, bool stepped,
+                       struct text *order)
 {
     order->size = 0;
+    wire_put_number(order, to);
     wire_put_number(order, columns->floor);
     wire_put_number(order, stepped ? columns->batch + 1 : 0);
+}
+
+void column_audit_begin_rows(const struct column_audit *columns, bool stepped, struct text *order)
+{
+    begin_rows(columns, TO_ALL_ROLES, stepped, order);
 }
 
 /* The short form of a row in which each role's columns are one. It is valid until the next call. */
 static struct timed_row deal_row(struct column_audit *columns, struct timed_row row)
 {
     const struct job *job = columns->audit->job;
+    if (job->terms.dealing.workers == 0 || row.size == 0)
+        return row;
     struct cursor all = {.at = (const char *)row.bytes, .left = row.size};
     struct text *hand = &columns->hand;
     for (struct cursor *part = columns->parts;
@@ -175,8 +200,7 @@ static struct timed_row deal_row(struct column_audit *columns, struct timed_row 
 void column_audit_put_row(struct column_audit *columns, struct text *order, const char *key,
                           size_t size, struct timed_row row)
 {
-    if (columns->audit->job->terms.dealing.workers > 0 && row.size > 0)
-        row = deal_row(columns, row);
+    row = deal_row(columns, row);
     wire_put_string(order, key, size);
     wire_put_number(order, due_code(row.due));
     wire_put_string(order, row.bytes, row.size);
@@ -269,20 +293,48 @@ enum verdict column_audit_shown(struct column_audit *columns, struct cursor *ans
     return verdict;
 }
 
-enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
-                                 const bool *blank, struct text *order)
+/* Adds a role's part of a dealt row to the order that is for it alone. */
+static void put_fix(const struct column_audit *columns, size_t role, struct key key,
+                    struct timed_row row, struct text *order)
 {
-    column_audit_begin_rows(columns, false, order);
+    struct cursor parts = {.at = (const char *)row.bytes, .left = row.size};
+    struct cursor own = column_of_role(&parts, role);
+    if (order->size == 0)
+        begin_rows(columns, role + 1, false, order);
+    wire_put_string(order, key.bytes, key.size);
+    wire_put_number(order, due_code(row.due));
+    wire_put_string(order, own.at, own.left);
+}
+
+/* The key's row is assembled, and repaired. */
+static void list_fixes(struct column_audit *columns, uint32_t number, const bool *blank,
+                       struct text *orders)
+{
+    const struct job *job = columns->audit->job;
+    struct timed_row row = {0};
+    struct key key = {0};
+    key.bytes = map_key(&columns->keys, number, &key.size);
+    for (size_t role = 0; role < job->role_count; role++) {
+        if (!is_wrong(columns, number, role, true))
+            continue;
+        if (row.size == 0)
+            row = deal_row(columns, pack_row(columns));
+        columns->audit->liars[role] |= !blank[role];
+        put_fix(columns, role, key, row, &orders[role]);
+    }
+}
+
+enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
+                                 const bool *blank, struct text *orders)
+{
     if (join(columns, answers) != AUDIT_SOUND)
         return AUDIT_MALFORMED;
     for (uint32_t i = 0; i < map_count(&columns->keys); i++) {
         if (assemble(columns, i, blank))
             continue;
-        if (!recover(columns, i, blank))
+        if (!recover(columns))
             return AUDIT_FAULTY;
-        size_t size = 0;
-        const char *key = map_key(&columns->keys, i, &size);
-        column_audit_put_row(columns, order, key, size, pack_row(columns));
+        list_fixes(columns, i, blank, orders);
     }
     return AUDIT_SOUND;
 }

@@ -19,6 +19,7 @@ struct column_audit {
     struct timed_table *copy; /* if not null, it gets each row that is shown or stepped */
 
     struct map keys;
+    uint32_t last_key;                /* the number of the one last looked up */
     uint32_t *roles;                  /* by column */
     VEC(struct column_entry) entries; /* by key and then column */
     struct cursor *parts;             /* by column */
@@ -49,9 +50,9 @@ enum verdict column_audit_step(struct column_audit *columns, struct cursor *answ
 enum verdict column_audit_shown(struct column_audit *columns, struct cursor *answers, uint64_t time,
                                 struct reports *reports);
 
-/* Recovers from them, with the `blank` roles as lost. Replaces `order` with the ORDER_RESTORE of
- * the rows that some role must change. */
+/* Recovers from them, with the `blank` roles as lost. `orders` has an empty text for each role,
+ * which gets the ORDER_RESTORE of the rows that this role must change, if there are any. */
 enum verdict column_audit_repair(struct column_audit *columns, struct cursor *answers,
-                                 const bool *blank, struct text *order);
+                                 const bool *blank, struct text *orders);
 
 #endif

@@ -5,9 +5,10 @@
  *     ORDER_BATCH     a time, and keys. The answer is the worker's number of keys, and entries for
  *                     those keys and for all that are due for an `idle` by that time.
  *     ORDER_SHOW      as ever; the answer is entries.
- *     ORDER_RESTORE   for all roles: the floor, the number of the batch after the one that made the
- *                     rows or else 0, and then for each row its key, its due_code and the short
- *                     form of all its columns. Obeying it twice does no harm.
+ *     ORDER_RESTORE   TO_ALL_ROLES, or one role's number plus one; the floor; the number of the
+ *                     batch after the one that made the rows, or else 0; and then for each row its
+ *                     key, its due_code, and the short form of all its columns or that one role's
+ *                     column. Obeying it twice does no harm.
  *
  * Where the monitors are dealt, a role's columns count as one: their short form, with zeros after
  * it up to a whole word.
@@ -25,6 +26,8 @@ enum {
     PIECE_MORE,
 };
 
+#define TO_ALL_ROLES 0
+
 struct column_entry {
     const char *key, *words;
     size_t key_size, size;
@@ -36,6 +39,15 @@ static inline void wire_put_column(struct text *text, struct column_entry entry)
     wire_put_string(text, entry.key, entry.key_size);
     wire_put_number(text, entry.damaged);
     wire_put_string(text, entry.words, entry.size);
+}
+
+/* Reads the short form of a row as far as a role's column, and returns that. */
+static inline struct cursor column_of_role(struct cursor *row, size_t role)
+{
+    struct cursor column = {0};
+    for (size_t i = 0, count = row->left > 0 ? role + 1 : 0; i < count; i++)
+        column.at = cursor_string(row, &column.left);
+    return column;
 }
 
 /* False at the end, and on failure. */

@@ -4,6 +4,10 @@
 
 #include "support/hash.h"
 
+enum {
+    AT_ONCE = 32, /* keys that are fetched from memory together */
+};
+
 typedef uint16_t checksum;
 
 struct place {
@@ -42,6 +46,33 @@ static struct place place_of(struct column_store *store, const char *key, size_t
     return (struct place){shard, key_of(&shard->keys, key, size)};
 }
 
+/* A key of an order and, in an ORDER_RESTORE, what follows it. */
+struct item {
+    struct place place;
+    uint64_t due;
+    struct cursor columns;
+};
+
+/* Reads at most AT_ONCE, and starts to fetch their rows. Returns how many. */
+static size_t take_items(struct column_store *store, struct cursor *order, bool with_rows,
+                         struct item *items)
+{
+    size_t count = 0, size = 0;
+    for (const char *key = NULL; count < AT_ONCE && cursor_key(order, &key, &size); count++) {
+        struct item *item = &items[count];
+        *item = (struct item){.place = place_of(store, key, size)};
+        if (with_rows) {
+            item->due = cursor_number(order);
+            item->columns.at = cursor_string(order, &item->columns.left);
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        key_prefetch(&items[i].place.shard->keys, items[i].place.key);
+    for (size_t i = 0; i < count; i++)
+        timed_prefetch(items[i].place.shard, items[i].place.key);
+    return order->bad ? 0 : count;
+}
+
 static checksum checksum_of(struct key key, struct timed_row row)
 {
     return (checksum)XXH3_64bits_withSeed(row.bytes + sizeof(checksum), row.size - sizeof(checksum),
@@ -67,6 +98,7 @@ void column_store_show(struct column_store *store, size_t shard, struct text *an
 {
     const struct timed_table *table = &store->shards[shard];
     struct timed_row row;
+    timed_prefetch_all(table);
     for (struct key_entry entry = {0}; timed_next(table, &entry, &row);)
         show_row(answer, key_of(&table->keys, entry.key, entry.key_size), row);
 }
@@ -90,21 +122,26 @@ static void set_checksum(struct key key, struct timed_row row)
     memcpy(row.bytes, &(checksum){checksum_of(key, row)}, sizeof(checksum));
 }
 
+static struct timed_row row_to_show(struct column_store *store, struct place place)
+{
+    if (!store->lies)
+        return timed_get(place.shard, place.key);
+    struct timed_row row = falsify(store, place);
+    set_checksum(place.key, row);
+    store->lies = false;
+    return row;
+}
+
 static bool fetch(struct column_store *store, struct cursor *order, struct text *answer)
 {
     uint64_t time = cursor_number(order);
     wire_put_number(answer, store->count);
     for (size_t i = 0; i < JOB_SHARDS; i++)
         timed_each_idle(&store->shards[i], time, show_row, answer);
-    const char *key = NULL;
-    for (size_t size = 0; cursor_key(order, &key, &size); store->lies = false) {
-        struct place place = place_of(store, key, size);
-        struct timed_row row =
-            store->lies ? falsify(store, place) : timed_get(place.shard, place.key);
-        if (store->lies)
-            set_checksum(place.key, row);
-        show_row(answer, place.key, row);
-    }
+    struct item items[AT_ONCE];
+    for (size_t count; (count = take_items(store, order, false, items)) > 0;)
+        for (size_t i = 0; i < count; i++)
+            show_row(answer, items[i].place.key, row_to_show(store, items[i].place));
     return !order->bad;
 }
 
@@ -131,25 +168,20 @@ static void set_row(struct column_store *store, struct place place, struct timed
     store->full = !try_to_set(store, place, row);
 }
 
-static bool store_row(struct column_store *store, struct place place, struct cursor *order)
+static bool store_row(struct column_store *store, struct item *item, bool all_columns)
 {
-    struct timed_row row = {.due = due_of_code(cursor_number(order))};
-    struct cursor columns = {0};
-    columns.at = cursor_string(order, &columns.left);
-    const char *words = NULL;
-    for (size_t i = 0, count = order->bad || columns.left == 0 ? 0 : store->role + 1; i < count;
-         i++)
-        words = cursor_string(&columns, &row.size);
-    if (order->bad || columns.bad || row.size % sizeof(fusm_state) != 0)
+    struct timed_row row = {.due = due_of_code(item->due)};
+    struct cursor words = all_columns ? column_of_role(&item->columns, store->role) : item->columns;
+    if (item->columns.bad || words.left % sizeof(fusm_state) != 0)
         return false;
-    if (words && row.size > 0) {
+    if (words.at && words.left > 0) {
         store->row.size = 0;
-        row.bytes = (uint8_t *)wire_extend(&store->row, sizeof(checksum) + row.size);
-        memcpy(row.bytes + sizeof(checksum), words, row.size);
-        row.size += sizeof(checksum);
-        set_checksum(place.key, row);
+        row.size = sizeof(checksum) + words.left;
+        row.bytes = (uint8_t *)wire_extend(&store->row, row.size);
+        memcpy(row.bytes + sizeof(checksum), words.at, words.left);
+        set_checksum(item->place.key, row);
     }
-    set_row(store, place, row);
+    set_row(store, item->place, row);
     return true;
 }
 
@@ -195,22 +227,23 @@ void column_store_rewind(struct column_store *store, uint64_t batch)
 
 static bool store_rows(struct column_store *store, struct cursor *order, uint64_t settled)
 {
-    uint64_t floor = cursor_number(order);
+    uint64_t to = cursor_number(order), floor = cursor_number(order);
+    if (to != TO_ALL_ROLES && to != store->role + 1)
+        return !order->bad;
     struct text *undo = begin_undo(store, cursor_number(order), settled);
     for (size_t i = 0; i < JOB_SHARDS; i++)
         store->shards[i].floor = MAX(store->shards[i].floor, floor);
-    const char *key = NULL;
-    size_t size = 0;
-    while (cursor_key(order, &key, &size)) {
-        struct place place = place_of(store, key, size);
-        if (undo)
-            note_old_row(undo, place);
-        if (!store_row(store, place, order))
-            return false;
-    }
-    if (key && !order->bad) {
+    struct item items[AT_ONCE];
+    for (size_t count; (count = take_items(store, order, true, items)) > 0;) {
+        for (size_t i = 0; i < count; i++) {
+            if (undo)
+                note_old_row(undo, items[i].place);
+            if (!store_row(store, &items[i], to == TO_ALL_ROLES))
+                return false;
+        }
+        struct key last = items[count - 1].place.key;
         store->last_key.size = 0;
-        text_append(&store->last_key, key, size);
+        text_append(&store->last_key, last.bytes, last.size);
     }
     return !order->bad;
 }
