@@ -19,6 +19,7 @@ enum {
     LEAST_SLOT_BITS = 6,
     LEAST_DEAD_BYTES = 16 << 10, /* that are worth a squeeze */
     HUGE_PAGE = 2 << 20,
+    MALLOC_HEAD = 64, /* at most */
 };
 
 #define MAX_ENTRY_BYTES ((uint64_t)(UINT32_MAX - 1) * ENTRY_UNIT)
@@ -63,14 +64,30 @@ static size_t slot_mask(const struct key_table *table)
     return ((size_t)1 << table->slot_bits) - 1;
 }
 
-/* Gives the table fresh, free slots. Large pages spare a miss in the TLB on each lookup. */
+/* Large pages spare a miss in the TLB on each lookup. The advice covers whole pages, since realloc
+ * would have to copy a mapping that it had split. */
+static void prefer_large_pages(void *memory, size_t size)
+{
+    size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
+    if (size >= 2 * HUGE_PAGE)
+        madvise((char *)memory - before, before + size, MADV_HUGEPAGE);
+}
+
+/* Gives the table fresh, free slots. */
 static void new_slots(struct key_table *table, unsigned bits)
 {
-    size_t size = sizeof(struct key_slot) << bits, page = (size_t)sysconf(_SC_PAGESIZE);
     table->slot_bits = bits;
-    table->slots = alloc_zeroed(size, 1);
-    if (size >= 2 * HUGE_PAGE)
-        madvise((char *)table->slots + -(uintptr_t)table->slots % page, size - page, MADV_HUGEPAGE);
+    table->slots = alloc_zeroed(sizeof(struct key_slot) << bits, 1);
+    prefer_large_pages(table->slots, sizeof(struct key_slot) << bits);
+}
+
+/* The kernel aligns a mapping, and so moves its large pages whole, if its size is a multiple. */
+static void resize_entries(struct key_table *table, size_t least)
+{
+    size_t pages = (least + MALLOC_HEAD + HUGE_PAGE - 1) / HUGE_PAGE;
+    table->entries.capacity = pages > 2 ? pages * HUGE_PAGE - MALLOC_HEAD : least;
+    table->entries.items = alloc_resize(table->entries.items, table->entries.capacity, 1);
+    prefer_large_pages(table->entries.items, table->entries.capacity);
 }
 
 static void place(struct key_table *table, struct key_slot slot)
@@ -211,8 +228,7 @@ static void squeeze(struct key_table *table)
     }
     assert(kept + table->dead_bytes == table->entries.count);
     table->entries.count = kept;
-    table->entries.capacity = MIN(table->entries.capacity, kept + kept / 2 + 2 * LEAST_DEAD_BYTES);
-    table->entries.items = alloc_resize(table->entries.items, table->entries.capacity, 1);
+    resize_entries(table, MIN(table->entries.capacity, kept + kept / 2 + 2 * LEAST_DEAD_BYTES));
     table->dead_bytes = 0;
 }
 
@@ -255,7 +271,8 @@ static bool add_key(struct key_table *table, struct key_slot *slot, struct key k
                           table->limit);
     if ((uint64_t)start + size > MAX_ENTRY_BYTES)
         return diag_error(diag, "the keys and their states pass the limit of 16 GiB");
-    vec_reserve(&table->entries, start + size);
+    if (start + size > table->entries.capacity)
+        resize_entries(table, 2 * start + size);
     table->entries.count += size;
     unsigned char *entry = table->entries.items + start;
     memcpy(entry, &(uint16_t){(uint16_t)key.size}, HEADER_SIZE);
