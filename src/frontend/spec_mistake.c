@@ -3,6 +3,7 @@
 
 #include "support/text.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum {
@@ -119,8 +120,11 @@ void spec_syntax_error(struct spec_reader *reader, struct place found, const cha
 void spec_refuse_character(struct spec_reader *reader, struct place character)
 {
     const char *text = syntax_string(reader->syntax, character), *hint = "";
+    bool follows_digit = character.begin > 0 && isdigit((unsigned char)place_text(character)[-1]);
     if (strstr("'`‘’“”", text))
         hint = "; a string stands between plain double quotes";
+    else if (strcmp(text, ".") == 0 && follows_digit)
+        hint = "; numbers are whole, so write 1.5h as 1h30m";
     else if (strstr("[].\\", text))
         hint = "; a regex stands between slashes, and a slash within it is \\/";
     else if (strcmp(text, "\xc2\xa0") == 0)
