@@ -35,19 +35,36 @@ static uint32_t pair_number(struct pairs *pairs, uint32_t left, uint32_t right)
     return number;
 }
 
-/* Fills in the joint classes, and the least byte of each. */
+/* Fills in the joint classes, and for each its class on either side. */
 static void refine_classes(const struct dfsm *a, const struct dfsm *b, struct dfsm *joint,
-                           uint8_t sample[256])
+                           uint8_t (*columns)[2])
 {
     for (unsigned byte = 0; byte < 256; byte++) {
         uint32_t c = 0;
-        while (c < joint->classes && (a->class_of[sample[c]] != a->class_of[byte] ||
-                                      b->class_of[sample[c]] != b->class_of[byte]))
+        while (c < joint->classes &&
+               (columns[c][0] != a->class_of[byte] || columns[c][1] != b->class_of[byte]))
             c++;
-        if (c == joint->classes)
-            sample[joint->classes++] = (uint8_t)byte;
+        joint->classes += c == joint->classes;
+        columns[c][0] = a->class_of[byte];
+        columns[c][1] = b->class_of[byte];
         joint->class_of[byte] = (uint8_t)c;
     }
+}
+
+/* Appends the row of a pair. `columns` has, for each joint class, its class on either side. */
+static void add_row(struct pairs *pairs, const uint32_t *const rows[2], uint8_t (*columns)[2],
+                    uint32_t classes, u32_vec *next)
+{
+    vec_reserve(next, next->count + classes);
+    uint32_t *row = next->items + next->count;
+    const uint32_t *dense = pairs->dense, *lefts = rows[0], *rights = rows[1];
+    size_t width = pairs->right_states;
+    for (uint32_t c = 0; c < classes; c++) {
+        uint32_t left = lefts[columns[c][0]], right = rights[columns[c][1]];
+        uint32_t known = dense ? dense[left * width + right] : 0;
+        row[c] = known ? known - 1 : pair_number(pairs, left, right);
+    }
+    next->count += classes;
 }
 
 struct product *product_leaf(const struct dfsm *machine, size_t label)
@@ -61,18 +78,19 @@ struct product *product_join(struct product *left, struct product *right, uint32
 {
     const struct dfsm *a = &left->machine, *b = &right->machine;
     struct dfsm joint = {0};
-    uint8_t sample[256];
-    refine_classes(a, b, &joint, sample);
+    uint8_t columns[256][2];
+    refine_classes(a, b, &joint, columns);
 
     struct pairs pairs = {.right_states = b->states};
     if ((uint64_t)a->states * b->states <= DENSE_PAIRS)
         pairs.dense = NEW(uint32_t, (size_t)a->states * b->states);
     u32_vec next = {0};
     pair_number(&pairs, 0, 0);
-    for (size_t at = 0; at < pairs.sides[0].count && pairs.sides[0].count <= max_states; at++)
-        for (uint32_t c = 0; c < joint.classes; c++)
-            vec_push(&next, pair_number(&pairs, dfsm_step(a, pairs.sides[0].items[at], sample[c]),
-                                        dfsm_step(b, pairs.sides[1].items[at], sample[c])));
+    for (size_t at = 0; at < pairs.sides[0].count && pairs.sides[0].count <= max_states; at++) {
+        const uint32_t *rows[] = {&a->next[dfsm_edge(a, pairs.sides[0].items[at], 0)],
+                                  &b->next[dfsm_edge(b, pairs.sides[1].items[at], 0)]};
+        add_row(&pairs, rows, columns, joint.classes, &next);
+    }
     free(pairs.dense);
     map_free(&pairs.sparse);
     if (pairs.sides[0].count > max_states) {

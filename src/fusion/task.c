@@ -55,9 +55,34 @@ static uint32_t joint_classes(const struct dfsm *a, const struct dfsm *b)
     return classes;
 }
 
+static bool moves_on(const struct dfsm *machine, uint8_t byte)
+{
+    for (uint32_t state = 0; state < machine->states; state++)
+        if (dfsm_step(machine, state, byte) != state)
+            return true;
+    return false;
+}
+
+/* Then they reach every pair of states. */
+static bool share_no_event(const struct dfsm *a, const struct dfsm *b)
+{
+    bool asked[256] = {false}, moves[256];
+    for (unsigned byte = 0; byte < 256; byte++) {
+        uint8_t c = a->class_of[byte];
+        moves[c] = asked[c] ? moves[c] : moves_on(a, (uint8_t)byte);
+        asked[c] = true;
+        if (moves[c] && moves_on(b, (uint8_t)byte))
+            return false;
+    }
+    return true;
+}
+
 struct product *task_join(const struct fusion_task *task, struct product *left,
                           struct product *right, uint32_t first, uint32_t count)
 {
-    uint32_t classes = joint_classes(&left->machine, &right->machine);
-    return product_join(left, right, most_states(task, first, count, classes));
+    const struct dfsm *a = &left->machine, *b = &right->machine;
+    uint32_t most = most_states(task, first, count, joint_classes(a, b));
+    if ((uint64_t)a->states * b->states > most && share_no_event(a, b))
+        return NULL;
+    return product_join(left, right, most);
 }
