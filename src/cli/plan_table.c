@@ -243,9 +243,10 @@ static void put_passes(struct plan_report *report, struct text *out)
 static void put_code(const struct plan_code *code, struct text *out)
 {
     if (code->name)
-        text_printf(out,
-                    "The code's backups take %" PRIu64 " bits; the lower bound is %" PRIu64 ".\n",
-                    code->bits, code->least_bits);
+        text_printf(
+            out, "The code's backups take %" PRIu64 " bits; the lower bound is %" PRIu64 "%s.\n",
+            code->bits, code->least_bits,
+            code->least_bits > 0 ? "" : ", as counters that share events may back each other up");
 }
 
 static void put_parity(struct plan_report *report, struct text *out)

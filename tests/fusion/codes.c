@@ -177,6 +177,21 @@ static void counters_get_f_small_backups(void **state)
     }
 }
 
+/* Each event moves two neighbours, so the last counter follows from the others, as a sum would. */
+static void shared_events_leave_a_lower_bound(void **state)
+{
+    (void)state;
+    struct system system = {0};
+    for (unsigned i = 0; i < 100; i++) {
+        struct dfsm counter = machine_counter(3, (uint8_t)MIN(i, 98));
+        counter.class_of[i > 0 ? i - 1 : 0] = counter.class_of[MIN(i, 98)];
+        vec_push(&system.primaries, counter);
+    }
+    system_fuse(&system, (struct fusion_options){.faults = 2});
+    assert_int_equal(linear_code_least_bits(fusion_coded_group(&system.fusion)->code, 2, 0), 7);
+    system_free(&system);
+}
+
 /* Were all sums taken modulo 256, the second backup would have 56 bits. */
 static void one_wide_counter_widens_only_one_sum(void **state)
 {
@@ -252,6 +267,7 @@ int main(void)
         cmocka_unit_test(codes_are_closed_and_far_enough_apart),
         cmocka_unit_test(a_code_is_taken_just_where_it_is_better),
         cmocka_unit_test(counters_get_f_small_backups),
+        cmocka_unit_test(shared_events_leave_a_lower_bound),
         cmocka_unit_test(one_wide_counter_widens_only_one_sum),
         cmocka_unit_test(counters_are_found_between_other_machines),
         cmocka_unit_test(options_of_the_search_keep_the_search),

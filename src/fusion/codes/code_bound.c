@@ -4,8 +4,8 @@
  * power of each prime, the factors with at least that modulus give a code over GF(p), whose sums
  * can be counted. Each backup must tell all of a counter's values apart. And if 2t counters cannot
  * change unseen, then some backups differ for all the ways to change t of them, which is Hamming's
- * bound. Only factors that can change while all others stay are counted, since counters that depend
- * on each other are partly each other's backups. */
+ * bound. Counters that depend on each other are partly each other's backups. So either only factors
+ * that can change alone are counted, or each factor that follows from others is taken for a sum. */
 #include "fusion/codes/linear_code.h"
 
 #include "support/faults.h"
@@ -53,11 +53,41 @@ static size_t reduce_rows(struct steps *steps)
     return rank;
 }
 
-/* Marks the terms whose top digit some input changes alone. Unless all terms are independent, that
- * is sure only for those of the largest modulus. */
-static void find_free_terms(const struct code_component *component, bool *is_free)
+/* What some input can change. */
+struct freedom {
+    bool *alone;      /* by term: its top digit, while all other terms stay */
+    bool *leading;    /* by term: it is among some that can take any values together */
+    size_t dependent; /* the terms that follow from those */
+    size_t fewest;    /* terms that it was seen to change together; 0 if that is not known */
+};
+
+/* A reduced row is a change that some input makes. Unless all terms are independent, that is sure
+ * only if it is in one term of the largest modulus, or if no modulus is a higher power. */
+static void note_row(struct freedom *freedom, const struct code_component *component,
+                     const uint32_t *row)
+{
+    size_t entries = 0, first = 0;
+    for (size_t t = component->terms.count; t-- > 0;)
+        if (row[t] != 0) {
+            entries++;
+            first = t;
+        }
+    freedom->alone[first] =
+        entries == 1 && (freedom->dependent == 0 ||
+                         component->terms.items[first].factor->modulus == component->modulus);
+    if (component->modulus != component->field.prime)
+        return;
+    freedom->leading[first] = true;
+    freedom->fewest = freedom->fewest > 0 ? MIN(freedom->fewest, entries) : entries;
+}
+
+/* The caller frees the two arrays. */
+static struct freedom find_freedom(const struct code_component *component)
 {
     struct steps steps = {&component->field, component->terms.count, {0}};
+    struct freedom freedom = {NEW(bool, steps.terms), .leading = NEW(bool, steps.terms)};
+    if (steps.terms > MOST_TERMS)
+        return freedom;
     uint32_t *cells = NEW(uint32_t, 256 * steps.terms);
     for (unsigned byte = 0; byte < 256; byte++) {
         uint32_t *cell = steps.rows[byte] = cells + byte * steps.terms;
@@ -67,45 +97,63 @@ static void find_free_terms(const struct code_component *component, bool *is_fre
                       steps.field->prime;
     }
     size_t rank = reduce_rows(&steps);
-    for (size_t r = 0; r < rank; r++) {
-        size_t entries = 0, term = 0;
-        for (size_t t = 0; t < steps.terms; t++)
-            if (steps.rows[r][t] != 0) {
-                entries++;
-                term = t;
-            }
-        is_free[term] |=
-            entries == 1 && (rank == steps.terms ||
-                             component->terms.items[term].factor->modulus == component->modulus);
-    }
+    freedom.dependent = steps.terms - rank;
+    for (size_t r = 0; r < rank; r++)
+        note_row(&freedom, component, steps.rows[r]);
     free(cells);
+    return freedom;
 }
 
-/* The fewest sums whose modulus is at least this one. */
-static uint64_t least_sums(const struct code_component *component, const bool *is_free,
-                           uint32_t modulus, unsigned faults, unsigned copies)
+/* Of the chosen terms whose modulus is at least some power of the prime. */
+struct ball {
+    uint64_t most_rank;                /* of them in one member */
+    uint64_t sums[MAX_FAULTS / 2 + 1]; /* to tell apart all the ways to change up to t members */
+};
+
+static struct ball ball_of(const struct code_component *component, const bool *chosen,
+                           uint32_t modulus)
 {
     double prime = component->field.prime, ways[MAX_FAULTS / 2 + 1] = {1}; /* to change t members */
-    uint64_t most_rank = 0;
+    struct ball ball = {0};
     vec_each (member, &component->members) {
         double values = 1;
         uint64_t rank = 0;
         for (uint32_t t = member->first_term; t < member->first_term + member->rank; t++)
-            if (is_free[t] && component->terms.items[t].factor->modulus >= modulus) {
+            if (chosen[t] && component->terms.items[t].factor->modulus >= modulus) {
                 values *= prime;
                 rank++;
             }
-        most_rank = MAX(most_rank, rank);
-        for (unsigned t = faults / 2; t > 0; t--)
+        ball.most_rank = MAX(ball.most_rank, rank);
+        for (unsigned t = MAX_FAULTS / 2; t > 0; t--)
             ways[t] += ways[t - 1] * (values - 1);
     }
-    uint64_t least = (faults - copies) * most_rank, sums = 0;
-    double ball = 1, room = 1;
-    for (unsigned t = 1; 2 * t * (copies + 1) <= faults; t++) {
-        for (ball += ways[t]; room < ball; sums++)
+    double size = 1, room = 1;
+    for (unsigned t = 1; t <= MAX_FAULTS / 2; t++) {
+        ball.sums[t] = ball.sums[t - 1];
+        for (size += ways[t]; room < size; ball.sums[t]++)
             room *= prime;
+    }
+    return ball;
+}
+
+static uint64_t excess(uint64_t a, uint64_t b)
+{
+    return a > b ? a - b : 0;
+}
+
+/* The fewest sums whose modulus is at least this one. */
+static uint64_t least_sums(const struct code_component *component, const struct freedom *freedom,
+                           uint32_t modulus, unsigned faults, unsigned copies)
+{
+    struct ball alone = ball_of(component, freedom->alone, modulus);
+    struct ball leading = ball_of(component, freedom->leading, modulus);
+    uint64_t least = (faults - copies) * alone.most_rank;
+    if (freedom->fewest > 0)
+        least = MAX(least, excess(faults + 1, freedom->fewest * (copies + 1)));
+    for (unsigned t = 1; 2 * t * (copies + 1) <= faults; t++) {
+        uint64_t sums = MAX(alone.sums[t], excess(leading.sums[t], freedom->dependent));
         /* So many backups can be left out, and the rest must still do that. */
-        least = MAX(least, sums + (faults - 2 * t * (copies + 1)) * most_rank);
+        least = MAX(least, sums + (faults - 2 * t * (copies + 1)) * alone.most_rank);
     }
     return least;
 }
@@ -116,14 +164,13 @@ uint64_t linear_code_least_bits(const struct linear_code *code, unsigned faults,
     double rest = 1; /* the backups' states are this, which is at most 1, times 2 to the `bits` */
     vec_each (component, &code->components) {
         uint32_t prime = component->field.prime;
-        bool *is_free = NEW(bool, component->terms.count);
-        if (component->terms.count <= MOST_TERMS)
-            find_free_terms(component, is_free);
+        struct freedom freedom = find_freedom(component);
         for (uint32_t modulus = component->modulus; modulus > 1; modulus /= prime)
-            for (uint64_t n = least_sums(component, is_free, modulus, faults, copies); n > 0; n--)
+            for (uint64_t n = least_sums(component, &freedom, modulus, faults, copies); n > 0; n--)
                 for (rest *= prime; rest > 1; bits++)
                     rest /= 2;
-        free(is_free);
+        free(freedom.alone);
+        free(freedom.leading);
     }
     return bits;
 }
