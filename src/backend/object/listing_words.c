@@ -40,6 +40,7 @@ static const struct entry functions[] = {
     {"tokens", "The lexer's kernel for many tokens at once, with no branch on a byte"},
     {"settle", "Of the lexer: corrects a trace where a token's end was guessed wrongly"},
     {"trace", "Of the lexer: walks the parts of a block side by side, and notes each state"},
+    {"settle", "Of the lexer: puts the true states in place of those that were guessed"},
     {0},
 };
 
