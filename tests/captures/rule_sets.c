@@ -76,7 +76,8 @@ static void uap_has_the_captures_of_pcre2(void **state)
                     compare_on_all(&subject, i, regexes.items[i], &lines));
     /* A scan searches only the lines that its rule set reports. */
     setenv("RULES", shared_path("rules"), 1);
-    expect_rows("fusm scan --lines --captures --count -f \"$RULES/uap.txt\" \"$RULES/uap.input\"",
+    expect_rows("fusm scan --lines --captures --count -f \"$RULES/uap.txt\" \"$RULES/uap.input\" "
+                "2>said && sed -n '/this trailing space/d; /warning: /p' said",
                 0, counts.bytes);
     text_free(&counts);
     subject_free(&subject);

@@ -33,6 +33,8 @@ static void it_holds_the_compiler_the_runtime_and_the_manual(void **state)
         "./lib/libfusm.so.1\n"
         "./lib/pkgconfig/fusm-shared.pc\n"
         "./lib/pkgconfig/fusm.pc\n"
+        "./lib/systemd/system/fusm-worker@.service\n"
+        "./lib/systemd/system/fusm@.service\n"
         "./share/bash-completion/completions/fusm\n"
         "./share/doc/fusm/CONTRIBUTING.md\n"
         "./share/doc/fusm/README.md\n"

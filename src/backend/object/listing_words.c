@@ -38,7 +38,6 @@ static const struct entry functions[] = {
     {"capture.follow", "For captures: follows the preferred path among those nodes"},
     {"munch", "The lexer's kernel 'munch': finds one longest token"},
     {"tokens", "The lexer's kernel for many tokens at once, with no branch on a byte"},
-    {"settle", "Of the lexer: corrects a trace where a token's end was guessed wrongly"},
     {"trace", "Of the lexer: walks the parts of a block side by side, and notes each state"},
     {"settle", "Of the lexer: puts the true states in place of those that were guessed"},
     {0},
