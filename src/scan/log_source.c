@@ -80,7 +80,7 @@ static bool find_mark(struct log_source *log)
     }
     tell_of_loss(log);
     generation_close(&log->file);
-    *mark = (struct source_mark){.modified_ns = MAX(mark->modified_ns, 1)};
+    *mark = (struct source_mark){.size = mark->offset, .modified_ns = MAX(mark->modified_ns, 1)};
     return false;
 }
 
@@ -110,6 +110,8 @@ static enum source_news enter(struct log_source *log, const struct successor *ne
 {
     struct source_mark *mark = &log->source.mark;
     enum source_news news = mark->copied ? SOURCE_TRUNCATED : SOURCE_NEW_FILE;
+    /* Where the last file ended, if it was truncated. The mark of one that is lost keeps that. */
+    uint64_t old_end = mark->id == 0 ? mark->size : mark->copied ? mark->offset : 0;
     if (next->unreadable[0])
         diag_warning(log->diag,
                      "%s was rotated and compressed before it was read: all of %s is lost, and "
@@ -119,6 +121,7 @@ static enum source_news enter(struct log_source *log, const struct successor *ne
     *mark = (struct source_mark){.modified_ns = generation_modified_ns(&next->file) - 1,
                                  .copied = next->copied};
     take_file(log, next->file);
+    generation_skip_hole(&log->file, old_end, mark);
     log->entered = next->end;
     return news;
 }

@@ -18,6 +18,7 @@
 enum {
     LONGEST_COUNT = 5, /* a separator and its digits; more make a date */
     MOST_LISTINGS = 5,
+    LONGEST_CHARACTER = 4,
 };
 
 /* ---- One file ---- */
@@ -77,6 +78,31 @@ static struct source_mark mark_end(const struct generation *file)
     return (struct source_mark){.offset = size,
                                 .head_hash = hash_before(file, MIN(size, MARK_SAMPLE_SIZE)),
                                 .tail_hash = hash_before(file, size)};
+}
+
+/* Where the first byte that is no NUL lies, or else the file's end. */
+static uint64_t count_leading_nuls(const struct generation *file)
+{
+    char bytes[4096];
+    off_t at = lseek(file->descriptor, 0, SEEK_DATA);
+    at = MAX(at, 0);
+    for (ssize_t size; (size = pread(file->descriptor, bytes, sizeof bytes, at)) > 0;)
+        for (ssize_t i = 0; i < size; i++, at++)
+            if (bytes[i] != '\0')
+                return (uint64_t)at;
+    return (uint64_t)at;
+}
+
+/* In UTF-16 and UTF-32, the first character may begin with NULs of its own. */
+void generation_skip_hole(const struct generation *generation, uint64_t old_end,
+                          struct source_mark *mark)
+{
+    uint64_t nuls = old_end < LONGEST_CHARACTER ? 0 : count_leading_nuls(generation);
+    if (nuls == 0 || nuls < old_end)
+        return;
+    mark->offset = nuls - old_end < LONGEST_CHARACTER ? old_end : nuls;
+    mark->head_hash = hash_before(generation, MIN(mark->offset, MARK_SAMPLE_SIZE));
+    mark->tail_hash = hash_before(generation, mark->offset);
 }
 
 /* ---- Names ---- */
@@ -202,11 +228,20 @@ static enum fit fit_of(const struct search *search, const struct generation *fil
     return generation_modified_ns(file) < mark->modified_ns ? FIT_OLDER : FIT_BYTES;
 }
 
+/* Of files that begin alike, it is the one whose last write is nearest to the mark's time. */
+static bool fits_better(const struct search *search, const struct generation *file, enum fit fit)
+{
+    const char *log = path_name(search->path);
+    if (fit != search->fit || fit == FIT_NONE)
+        return fit > search->fit;
+    return fit == FIT_BYTES ? is_older(file, &search->best, log)
+                            : is_older(&search->best, file, log);
+}
+
 static void consider_holder(struct search *search, struct generation *file)
 {
     enum fit fit = fit_of(search, file);
-    if (fit > search->fit || (fit == search->fit && fit == FIT_BYTES &&
-                              is_older(file, &search->best, path_name(search->path)))) {
+    if (fits_better(search, file, fit)) {
         keep_as_best(search, file);
         search->fit = fit;
     }

@@ -30,6 +30,11 @@ bool generation_begins_as(const struct generation *generation, const struct sour
 /* Whether it also has the same bytes just before the mark. */
 bool generation_holds(const struct generation *generation, const struct source_mark *mark);
 
+/* A writer that does not append goes on at `old_end` or later when its file is truncated, and so
+ * leaves NULs before that. If the file begins so, this moves a mark from its start past them. */
+void generation_skip_hole(const struct generation *generation, uint64_t old_end,
+                          struct source_mark *mark);
+
 /* Whether the first path has the name of an older generation of the second, and is in its folder.
  */
 bool rotation_names_generation(const char *path, const char *log);

@@ -10,8 +10,7 @@
 struct source_mark {
     uint64_t offset; /* in a file: bytes; in a stream: the last sequence number */
     uint64_t id;     /* the file's inode, or what tells the stream from others of its name */
-    /* Of a file. Inodes are used again, so it is known by its first bytes and the last ones read.
-     */
+    /* Of a file. Inodes are used again, so it is known by its first and its last read bytes. */
     uint64_t head_hash, tail_hash;
     uint64_t size, modified_ns; /* when it was last seen */
     uint64_t copied;            /* 1 if it is a copy, made before the log was truncated */

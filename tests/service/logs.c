@@ -4,7 +4,10 @@
 #include "scan/bookmark.h"
 #include "service/storm.h"
 
+#include <fcntl.h>
+#include <glob.h>
 #include <signal.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 /* Defines `go`, which resumes app.log. */
@@ -38,6 +41,30 @@ static void rotation_while_no_run_lives(void **state)
     expect_rows(GO "printf 'fail u2\\nfail u' >>app.log; cp app.log app.log-20240131\n"
                    "printf '2\\n%100s\\n' >app.log; go",
                 0, "6\ttwice\tu2\n");
+}
+
+/* As after `program >app.log`: it writes on at its old offset, and leaves NULs before that. */
+static void a_writer_that_does_not_append_leaves_no_nuls_in_a_line(void **state)
+{
+    (void)state;
+    expect_message("go() { fusm scan --lines -e '^a.$' app.log --state state --resume; }\n"
+                   "exec 3>app.log; printf '%2000s\\na1\\n' >&3; go\n"
+                   "printf 'a2\\na' >&3; cp app.log app.log.1; : >app.log; echo 3 >&3; go\n"
+                   ": >app.log; echo a4 >&3; rm app.log.1; go",
+                   0, "2\tp1\ta1\n3\tp1\ta2\n4\tp1\ta3\n5\tp1\ta4\n", "was truncated");
+}
+
+/* The run has read a line that came between the copying and the truncating. */
+static void of_copies_that_begin_alike_the_last_is_taken(void **state)
+{
+    (void)state;
+    expect_rows(GO "banner() { printf '%2000s\\n' >app.log; }\n"
+                   "for age in 3 5 2 6 4; do banner; echo fail u0 $age >>app.log\n"
+                   "  mv app.log app.log.$age\n"
+                   "  touch -d \"$age min ago\" app.log.$age; done\n"
+                   "banner; echo fail u1 >>app.log; cp app.log app.log.1; seq 9 >>app.log; go\n"
+                   "banner; echo fail u1 again >>app.log; go",
+                0, "13\ttwice\tu1\n");
 }
 
 static void a_new_file_with_the_old_bytes_is_new(void **state)
@@ -111,10 +138,63 @@ static void a_followed_file_need_not_exist_and_is_kept_from_other_runs(void **st
     expect_success("printf 'fail u1\\nfail u1\\n' >app.log");
     await_text("rows", "2\ttwice\tu1\n");
     expect_message("fusm scan twice.fusm --state state", 2, "", "another run is using state");
-    for (unsigned i = 0; i < 20; i++, usleep(100))
-        kill(pid, i % 2 ? SIGHUP : SIGTERM);
-    assert_in_set(await_process(pid), ((LargestIntegralType[]){128 + SIGTERM, 128 + SIGHUP}), 2);
+    kill(pid, SIGHUP);
+    assert_int_equal(await_process(pid), 128 + SIGHUP);
     expect_rows(GO "echo fail u1 >>app.log; go", 0, "3\ttwice\tu1\n");
+}
+
+static bool has_temporary_file(void)
+{
+    glob_t found;
+    bool any = glob(name_of("%s.tmp-*", scratch_path("state")).text, 0, NULL, &found) == 0;
+    globfree(&found);
+    return any;
+}
+
+/* Has a run read two lines from a pipe, stops it with a signal, and returns once it has written its
+ * states and waits for the state file's lock. The caller closes `lock`. */
+static pid_t hold_in_its_save(const char *command, int *lock)
+{
+    int ends[2];
+    expect_success("rm -f state; : >rows; fusm scan twice.fusm --state state || true");
+    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    pid_t pid = start_process(ends[0], "fusm %s twice.fusm --state state >rows 2>said", command);
+    assert_int_equal(write(ends[1], "fail u1\nfail u1\n", 16), 16);
+    await_text("rows", "twice");
+    *lock = open(scratch_path("state"), O_RDONLY | O_CLOEXEC);
+    assert_int_equal(flock(*lock, LOCK_EX), 0);
+    kill(pid, SIGTERM);
+    for (uint64_t start = job_now_ms(); !has_temporary_file(); pause_ms(2))
+        assert_true(job_now_ms() - start < PATIENCE_MS);
+    close(ends[0]);
+    close(ends[1]);
+    return pid;
+}
+
+static void more_signals_during_a_save_lose_nothing(void **state)
+{
+    (void)state;
+    for (unsigned i = 0; i < 2; i++) {
+        int lock = -1;
+        pid_t pid = hold_in_its_save(i == 0 ? "scan" : "run", &lock);
+        kill(pid, SIGTERM);
+        kill(pid, SIGHUP);
+        close(lock);
+        assert_int_equal(await_process(pid), 128 + SIGTERM);
+        expect_rows("echo fail u1 | fusm scan twice.fusm --state state", 0, "1\ttwice\tu1\n");
+    }
+}
+
+static void a_save_waits_for_one_that_is_under_way_and_then_fails(void **state)
+{
+    (void)state;
+    int lock = -1;
+    const char *other = write_scratch("one", "other\n", 6);
+    pid_t pid = hold_in_its_save("scan", &lock);
+    assert_int_equal(rename(other, scratch_path("state")), 0);
+    close(lock);
+    await_process(pid);
+    expect_output("cat state*; grep -c 'another run has written' said", "other\n1\n");
 }
 
 static void of_two_runs_that_save_at_once_one_fails(void **state)
@@ -197,6 +277,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CASE(each_line_counts_once_however_often_it_runs),
         CASE(rotation_while_no_run_lives),
+        CASE(a_writer_that_does_not_append_leaves_no_nuls_in_a_line),
+        CASE(of_copies_that_begin_alike_the_last_is_taken),
         CASE(a_new_file_with_the_old_bytes_is_new),
         CASE(input_that_is_gone_is_told),
         CASE(utf16_is_resumed_between_any_two_bytes),
@@ -204,6 +286,8 @@ int main(void)
         CASE(rows_at_the_end_keep_their_order),
         CASE(the_output_gets_each_row_once),
         CASE(a_followed_file_need_not_exist_and_is_kept_from_other_runs),
+        CASE(more_signals_during_a_save_lose_nothing),
+        CASE(a_save_waits_for_one_that_is_under_way_and_then_fails),
         CASE(of_two_runs_that_save_at_once_one_fails),
         CASE(scan_and_run_go_on_from_each_others_states),
         CASE(what_could_lose_input_is_refused),
