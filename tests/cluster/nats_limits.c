@@ -1,6 +1,7 @@
 /* Servers that limit what a job may do, and agents that get in each other's way. */
 #include "cluster/servers.h"
 #include "cluster/transport/nats_job.h"
+#include "cluster/transport/nats_post.h"
 
 #include <signal.h>
 
@@ -63,6 +64,48 @@ static void what_the_server_refuses_is_named(void **state)
     }
 }
 
+static void batches_are_compressed(void **state)
+{
+    (void)state;
+    struct server server = server_start("");
+    for (size_t i = 0; i < WORKERS; i++)
+        worker_fork(server.url, "bytes.fusm");
+    struct link link;
+    struct diag diag = {.stream = stderr};
+    assert_true(link_open(&link, &(struct nats_options){.url = server.url, .job = "test"}, &diag));
+    natsSubscription *orders = post_subscribe(&link, TOPIC_ORDERS, "1", &diag);
+    assert_int_equal(natsConnection_Flush(link.connection), NATS_OK);
+    expect_success(name_of("fusm run bytes.fusm large.log --nats %s --job test", server.url).text);
+    assert_int_equal(natsConnection_Flush(link.connection), NATS_OK);
+    size_t sent = 0, meant = 0;
+    struct text room = {0};
+    for (natsMsg *order = NULL; natsSubscription_NextMsg(&order, orders, 0) == NATS_OK;) {
+        sent += (size_t)natsMsg_GetDataLength(order);
+        meant += post_open(order, &room).left;
+        natsMsg_Destroy(order);
+    }
+    assert_in_range(sent, 1, meant / 2);
+    text_free(&room);
+    link_retire(&link, orders);
+    link_close(&link);
+}
+
+/* A stream is read at full speed only if the server's flow control is answered. */
+static void a_missing_permission_for_flow_control_is_told(void **state)
+{
+    (void)state;
+    struct server server = start_account("max_streams: 2", "publish: ['$JS.API.>']");
+    struct link link;
+    struct diag diag = {.stream = fopen(scratch_path("said"), "w")};
+    setvbuf(diag.stream, NULL, _IONBF, 0);
+    assert_true(link_open(&link, &(struct nats_options){.url = server.url, .job = "test"}, &diag));
+    natsConnection_PublishString(link.connection, "$JS.FC.IN.reader.1", "");
+    await_text("said", "$JS.FC.>; reading will be slow");
+    assert_true(link_check(&link, &diag));
+    link_close(&link);
+    fclose(diag.stream);
+}
+
 /* This one has looked, and found no job, before the other started. */
 static void an_agent_that_comes_late_harms_no_job(void **state)
 {
@@ -93,6 +136,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_job_works_within_a_small_account),
         TEST(what_the_server_refuses_is_named),
+        TEST(batches_are_compressed),
+        TEST(a_missing_permission_for_flow_control_is_told),
         TEST(an_agent_that_comes_late_harms_no_job),
     };
     return cmocka_run_group_tests(tests, write_samples, NULL);

@@ -1,11 +1,14 @@
 # Each target is built twice: as a test that replays its corpus and, with FUSM_FUZZ, for libFuzzer.
 option(FUSM_FUZZ "Build the libFuzzer targets; tests/fuzz/run says how" OFF)
 
-foreach(name spec regex kiss2 state time json input target)
+foreach(name spec regex kiss2 state time json input target resume)
     set(sources ${name}.c)
     set(libraries fusm_frontend)
     if(name MATCHES "^(state|time|json|input|target)$")
         list(APPEND libraries fusm_backend fusm_fusion fusm_scan)
+    elseif(name STREQUAL resume)
+        list(APPEND sources ../service/heir.c)
+        set(libraries fusm_cli)
     else()
         list(APPEND sources load.c)
     endif()

@@ -1,4 +1,4 @@
-add_library(service_testing STATIC log_writer.c storm.c)
+add_library(service_testing STATIC heir.c log_writer.c storm.c)
 target_link_libraries(service_testing PUBLIC cluster_testing)
 fusm_strict(service_testing)
 

@@ -2,6 +2,7 @@
 #include "cluster/servers.h"
 #include "cluster/transport/nats_job.h"
 #include "cluster/transport/nats_reader.h"
+#include "service/heir.h"
 #include "service/storm.h"
 
 #include <signal.h>
@@ -161,6 +162,50 @@ static void a_standby_goes_on_with_the_counts_and_reads_only_the_rest(void **sta
     assert_int_equal(await_process(spare), 0);
 }
 
+/* The agent's next look at the leases is half a second off. */
+static void an_agent_hands_over_to_a_standby_that_has_only_just_come(void **state)
+{
+    (void)state;
+    struct site site = site_start("keyed.fusm", "small.log --follow --output rows");
+    site.command = name_of("%s --timeout 60000", site.command.text);
+    start_workers(&site);
+    start_agent(&site);
+    await_size("rows", 1);
+    start_standby(&site);
+    kill(site.agent, SIGTERM);
+    assert_int_equal(await_process(site.agent), 128 + SIGTERM);
+    expect_output("grep -c 'to its standby' said", "1\n");
+    await_takeover(&site);
+}
+
+/* Its agent had read two lines of /tmp/app/app.log and "2024-03", and written one row. */
+static void a_record_of_version_1002_keeps_its_layout(void **state)
+{
+    (void)state;
+    struct text file = read_file(source_path("tests/service/fixtures/record-v1002.message"));
+    struct text record = {0}, written = {0};
+    struct offer offer = {0};
+    struct heir heir;
+    assert_true(offer_decode(&file, &offer, &record));
+    assert_int_equal(offer.terms.timeout_ms, 5000);
+    assert_true(heir_read(&heir, &record));
+    const struct input_place *place = bookmark_place(&heir.bookmark, "/tmp/app/app.log");
+    assert_int_equal(place->mark.offset, 65);
+    assert_int_equal(place->lines, 2);
+    assert_string_equal(place->rest.bytes, "2024-03");
+    assert_int_equal(heir.bookmark.output.position, strlen("2\ttwice\tu1\n"));
+    assert_int_equal(heir.run.window.passed.clock.now.ms, 1709510402000);
+    assert_string_equal(heir.coordinator.members[2].who.host, "host1");
+    heir_write(&heir, &record);
+    offer_encode(&offer, cursor_of(&record), &written);
+    assert_int_equal(written.size, file.size);
+    assert_memory_equal(written.bytes, file.bytes, file.size);
+    heir_free(&heir);
+    text_free(&file);
+    text_free(&record);
+    text_free(&written);
+}
+
 /* ---- No shared file ---- */
 
 static void connect_to(struct link *link, const struct site *site)
@@ -272,13 +317,39 @@ static void a_stream_is_resumed_and_its_losses_are_told(void **state)
     }
 }
 
+static void rows_that_would_come_twice_are_refused_or_told(void **state)
+{
+    (void)state;
+    struct site site = site_start("keyed.fusm", "--from IN");
+    struct link link;
+    connect_to(&link, &site);
+    make_stream(&link, "IN");
+    make_stream(&link, "OUT");
+    for (size_t i = 0; i < 3; i++)
+        assert_int_equal(js_Publish(NULL, link.jetstream, "IN", "read u1", 7, NULL, NULL), NATS_OK);
+    link_close(&link);
+    expect_words(name_of("%s --to IN", site.command.text).text, 2, "would read its own rows");
+    struct name count_warnings =
+        name_of("%s --to OUT 2>said && grep -c 'may come twice' said; true", site.command.text);
+    start_workers(&site);
+    expect_output(count_warnings.text, "0\n");
+    connect_to(&link, &site);
+    assert_int_equal(js_DeleteMsg(link.jetstream, "IN", 1, NULL, NULL), NATS_OK);
+    link_close(&link);
+    start_workers(&site);
+    expect_output(count_warnings.text, "1\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(standbys_take_over_from_each_other),
         TEST(a_standby_goes_on_with_the_counts_and_reads_only_the_rest),
+        TEST(an_agent_hands_over_to_a_standby_that_has_only_just_come),
+        TEST(a_record_of_version_1002_keeps_its_layout),
         TEST(each_row_is_published_once_even_if_all_is_lost),
         TEST(a_stream_is_resumed_and_its_losses_are_told),
+        TEST(rows_that_would_come_twice_are_refused_or_told),
     };
     return cmocka_run_group_tests(tests, write_service_samples, NULL);
 }

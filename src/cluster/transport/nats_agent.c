@@ -268,11 +268,18 @@ static bool agent_wait(struct transport *transport, const struct listener *liste
 
 /* ---- Its life ---- */
 
+/* One may have come since the last look at the leases, which is long ago after trouble. */
+static bool has_standby(struct nats_agent *agent)
+{
+    return agent->has_standby ||
+           store_get(&agent->link, STREAM_LEASES, KEY_STANDBY, &agent->room, NULL) == LINK_OK;
+}
+
 static void agent_close(struct transport *transport)
 {
     struct nats_agent *agent = (struct nats_agent *)transport;
     poller_stop(agent->poller);
-    registration_end(&agent->registration, transport->may_hand_over && agent->has_standby,
+    registration_end(&agent->registration, transport->may_hand_over && has_standby(agent),
                      agent->diag);
     link_close(&agent->link);
     free(agent->debts);

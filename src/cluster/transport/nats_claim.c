@@ -1,8 +1,7 @@
 /* An agent that starts deletes nothing, since another may have started since it last looked. It
  * notes the last write to STREAM_JOB, takes the lease, and then writes its record after that very
  * write. However long it is held up between those steps, it either fences off the agent before it
- * or fails.
- */
+ * or fails. */
 #include "cluster/transport/nats_job.h"
 #include "cluster/transport/nats_post.h"
 #include "scan/interrupt.h"
@@ -73,17 +72,20 @@ static bool fits(struct claimant *claimant, const struct offer *offer)
 
 static void watch(struct claimant *claimant, const struct offer *offer)
 {
-    if (claimant->run != offer->terms.run)
-        diag_note(claimant->diag, "standing by for job %s", claimant->link->job);
-    claimant->run = offer->terms.run;
     claimant->reconnects = claimant->link->reconnects;
     claimant->own.terms.timeout_ms = offer->terms.timeout_ms;
     link_set_lease(claimant->link, offer->terms.timeout_ms);
     uint64_t now = job_now_ms();
-    if (now - claimant->renewed_ms < offer->terms.timeout_ms / RENEWALS_PER_LEASE)
-        return;
-    claimant->renewed_ms = now;
-    store_put(claimant->link, STREAM_LEASES, KEY_STANDBY, (struct cursor){.at = ""}, NULL);
+    bool new_run = claimant->run != offer->terms.run;
+    if (new_run || now - claimant->renewed_ms >= offer->terms.timeout_ms / RENEWALS_PER_LEASE) {
+        claimant->renewed_ms = now;
+        store_put(claimant->link, STREAM_LEASES, KEY_STANDBY, (struct cursor){.at = "1", .left = 1},
+                  NULL);
+    }
+    /* Whoever reads this may stop the agent at once, which must then find the standby's lease. */
+    if (new_run)
+        diag_note(claimant->diag, "standing by for job %s", claimant->link->job);
+    claimant->run = offer->terms.run;
 }
 
 static void hear_news(struct claimant *claimant)

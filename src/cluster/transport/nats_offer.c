@@ -44,7 +44,7 @@ void offer_encode(const struct offer *offer, struct cursor more, struct text *by
     text_free(&body);
 }
 
-static bool offer_decode(const struct text *value, struct offer *offer, struct text *more)
+bool offer_decode(const struct text *value, struct offer *offer, struct text *more)
 {
     struct message notice;
     if (!message_decode(value->bytes, value->size, &notice) || notice.kind != NOTICE_JOB ||

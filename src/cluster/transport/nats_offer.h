@@ -25,6 +25,8 @@ struct offer {
 
 /* Replaces `bytes` with the offer and then `more`. */
 void offer_encode(const struct offer *offer, struct cursor more, struct text *bytes);
+/* Takes any bytes. Replaces `more`, which may be null. */
+bool offer_decode(const struct text *value, struct offer *offer, struct text *more);
 
 /* Both give LINK_GARBLED for what this version does not understand. `sequence` may be null. */
 enum link_result offer_read(struct link *link, struct offer *offer, uint64_t *sequence);

@@ -12,6 +12,7 @@
 #include <jansson.h>
 
 #define HEADER_ID "Nats-Msg-Id"
+#define ID_PREFIX "fusm-"
 
 enum {
     MOST_BURST = 512,
@@ -33,11 +34,12 @@ struct nats_sink {
     uint64_t stored;   /* the rows of the series that are known to be there */
     uint64_t sequence; /* of the subject's last message */
     bool in_doubt;     /* of those two */
+    bool rereads;      /* the input is a stream, from its start, and no row has been looked for */
 };
 
 static struct name row_id(const struct nats_sink *to, uint64_t number)
 {
-    return name_of("fusm-%016" PRIx64 "-%" PRIu64, to->sink.mark.id, number);
+    return name_of(ID_PREFIX "%016" PRIx64 "-%" PRIu64, to->sink.mark.id, number);
 }
 
 /* ---- What is there ---- */
@@ -61,6 +63,19 @@ static enum link_result find_stream(struct nats_sink *to)
     return link_judge(&to->link, status, 0);
 }
 
+static void take_last_id(struct nats_sink *to, const char *id)
+{
+    struct name first = row_id(to, 0);
+    size_t prefix = strlen(first.text) - 1;
+    if (strncmp(id, first.text, prefix) == 0)
+        to->stored = MAX(to->stored, strtoull(id + prefix, NULL, 10));
+    else if (to->rereads && strncmp(id, ID_PREFIX, strlen(ID_PREFIX)) == 0)
+        diag_warning(to->diag,
+                     "%s has the rows of another job or spec, or of a run that began at another "
+                     "message, so some may come twice; --state lets a run go on where one stopped",
+                     to->subject);
+}
+
 static enum link_result read_last_row(struct nats_sink *to)
 {
     jsOptions options = link_call_options(&to->link);
@@ -69,14 +84,12 @@ static enum link_result read_last_row(struct nats_sink *to)
     natsStatus status =
         js_GetLastMsg(&last, to->link.jetstream, to->stream.text, to->subject, &options, &code);
     const char *id = NULL;
-    struct name first = row_id(to, 0);
-    size_t prefix = strlen(first.text) - 1;
-    if (status == NATS_OK && natsMsgHeader_Get(last, HEADER_ID, &id) == NATS_OK &&
-        strncmp(id, first.text, prefix) == 0)
-        to->stored = MAX(to->stored, strtoull(id + prefix, NULL, 10));
+    if (status == NATS_OK && natsMsgHeader_Get(last, HEADER_ID, &id) == NATS_OK)
+        take_last_id(to, id);
     to->sequence = status == NATS_OK ? natsMsg_GetSequence(last) : 0;
     natsMsg_Destroy(last);
     to->in_doubt = status != NATS_OK && code != JSNoMessageFoundErr;
+    to->rereads &= to->in_doubt;
     return to->in_doubt ? link_judge(&to->link, status, code) : LINK_OK;
 }
 
@@ -223,7 +236,8 @@ static void to_close(struct sink *sink)
     free(to);
 }
 
-static bool prepare(struct nats_sink *to)
+/* `from` may be null. */
+static bool prepare(struct nats_sink *to, const char *from)
 {
     struct retry retry = {.doing = "find the stream for --to", .limit_ms = LINK_OUTAGE_LIMIT_MS};
     for (enum link_result result; (result = find_stream(to)) != LINK_OK;)
@@ -232,6 +246,11 @@ static bool prepare(struct nats_sink *to)
     if (!to->stream.text[0])
         return diag_error(to->diag, "no stream on NATS holds the subject %s; make one for the rows",
                           to->subject);
+    if (from && strcmp(from, to->stream.text) == 0)
+        return diag_error(to->diag,
+                          "stream %s holds the subject %s, so the job would read its own rows; "
+                          "give them another stream",
+                          from, to->subject);
     natsStatus status = natsInbox_Create(&to->inbox);
     if (status == NATS_OK)
         status = natsConnection_SubscribeSync(&to->receipts, to->link.connection,
@@ -255,7 +274,8 @@ struct sink *nats_sink_open(const struct cluster_options *options, struct sink_m
     to->burst_size = MOST_BURST;
     to->stored = to->sink.mark.position;
     to->in_doubt = true;
-    if (link_open(&to->link, &options->nats, diag) && prepare(to))
+    to->rereads = options->from && mark.id == 0;
+    if (link_open(&to->link, &options->nats, diag) && prepare(to, options->from))
         return &to->sink;
     to_close(&to->sink);
     return NULL;
