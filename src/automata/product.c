@@ -1,38 +1,58 @@
 /* Breadth-first search over pairs of states, on the common refinement of the two class maps. */
 #include "automata/product.h"
 
-#include "support/map.h"
+#include "support/bits.h"
+#include "support/vec.h"
 
 #include <string.h>
 
-/* Up to this many possible pairs are numbered through an array, and more through the hash map. */
+/* Up to this many possible pairs have a bucket each, and more are hashed. */
 enum {
-    DENSE_PAIRS = 1 << 20
+    DENSE_BITS = 20
 };
 
+/* Numbers the pairs. Most of a product's time goes here, and `struct map` takes twice as long. */
 struct pairs {
     u32_vec sides[2];
-    uint32_t *dense; /* by left * right_states + right: the pair's number plus one */
-    struct map sparse;
+    uint32_t *buckets; /* the last pair's number plus one, or 0 */
+    u32_vec earlier;   /* by pair: likewise, for the one before it in its bucket */
     uint32_t right_states;
+    unsigned hash_bits; /* 0 if the bucket is left * right_states + right */
 };
 
-static uint32_t pair_number(struct pairs *pairs, uint32_t left, uint32_t right)
+static struct pairs pairs_new(uint32_t left_states, uint32_t right_states, uint32_t most)
+{
+    struct pairs pairs = {.right_states = right_states};
+    uint64_t buckets = (uint64_t)left_states * right_states;
+    if (buckets > UINT64_C(1) << DENSE_BITS) {
+        pairs.hash_bits = bits_for(MIN((uint64_t)most + 1, 1 << DENSE_BITS)) + 1;
+        buckets = UINT64_C(1) << pairs.hash_bits;
+    }
+    pairs.buckets = NEW(uint32_t, buckets);
+    return pairs;
+}
+
+static uint32_t add_pair(struct pairs *pairs, uint32_t *bucket, uint32_t left, uint32_t right)
+{
+    vec_push(&pairs->sides[0], left);
+    vec_push(&pairs->sides[1], right);
+    vec_push(&pairs->earlier, *bucket);
+    *bucket = (uint32_t)pairs->earlier.count;
+    return *bucket - 1;
+}
+
+static inline uint32_t pair_number(struct pairs *pairs, uint32_t left, uint32_t right)
 {
     uint64_t key = (uint64_t)left * pairs->right_states + right;
-    uint32_t count = (uint32_t)pairs->sides[0].count, number = 0;
-    if (pairs->dense) {
-        if (pairs->dense[key] == 0)
-            pairs->dense[key] = count + 1;
-        number = pairs->dense[key] - 1;
-    } else {
-        number = map_add(&pairs->sparse, &key, sizeof key, NULL);
-    }
-    if (number == count) {
-        vec_push(&pairs->sides[0], left);
-        vec_push(&pairs->sides[1], right);
-    }
-    return number;
+    if (pairs->hash_bits == 0)
+        return pairs->buckets[key] ? pairs->buckets[key] - 1
+                                   : add_pair(pairs, &pairs->buckets[key], left, right);
+    uint32_t *bucket =
+        &pairs->buckets[key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - pairs->hash_bits)];
+    for (uint32_t link = *bucket; link != 0; link = pairs->earlier.items[link - 1])
+        if (pairs->sides[0].items[link - 1] == left && pairs->sides[1].items[link - 1] == right)
+            return link - 1;
+    return add_pair(pairs, bucket, left, right);
 }
 
 /* Fills in the joint classes, and for each its class on either side. */
@@ -57,13 +77,8 @@ static void add_row(struct pairs *pairs, const uint32_t *const rows[2], uint8_t 
 {
     vec_reserve(next, next->count + classes);
     uint32_t *row = next->items + next->count;
-    const uint32_t *dense = pairs->dense, *lefts = rows[0], *rights = rows[1];
-    size_t width = pairs->right_states;
-    for (uint32_t c = 0; c < classes; c++) {
-        uint32_t left = lefts[columns[c][0]], right = rights[columns[c][1]];
-        uint32_t known = dense ? dense[left * width + right] : 0;
-        row[c] = known ? known - 1 : pair_number(pairs, left, right);
-    }
+    for (uint32_t c = 0; c < classes; c++)
+        row[c] = pair_number(pairs, rows[0][columns[c][0]], rows[1][columns[c][1]]);
     next->count += classes;
 }
 
@@ -81,9 +96,7 @@ struct product *product_join(struct product *left, struct product *right, uint32
     uint8_t columns[256][2];
     refine_classes(a, b, &joint, columns);
 
-    struct pairs pairs = {.right_states = b->states};
-    if ((uint64_t)a->states * b->states <= DENSE_PAIRS)
-        pairs.dense = NEW(uint32_t, (size_t)a->states * b->states);
+    struct pairs pairs = pairs_new(a->states, b->states, max_states);
     u32_vec next = {0};
     pair_number(&pairs, 0, 0);
     for (size_t at = 0; at < pairs.sides[0].count && pairs.sides[0].count <= max_states; at++) {
@@ -91,8 +104,8 @@ struct product *product_join(struct product *left, struct product *right, uint32
                                   &b->next[dfsm_edge(b, pairs.sides[1].items[at], 0)]};
         add_row(&pairs, rows, columns, joint.classes, &next);
     }
-    free(pairs.dense);
-    map_free(&pairs.sparse);
+    free(pairs.buckets);
+    vec_free(&pairs.earlier);
     if (pairs.sides[0].count > max_states) {
         vec_free(&next);
         vec_free(&pairs.sides[0]);

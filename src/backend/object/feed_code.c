@@ -113,7 +113,10 @@ static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
     struct joint_code code = {.plan = plan,
                               .passes = ARENA_NEW(&ir->arena, struct pass_code, plan->joint.count),
                               .sieves = ARENA_NEW(&ir->arena, ir_value, plan->sieves.count)};
-    struct scanners scanners = scanners_new(ir, "pass", plan->joint.count);
+    size_t unforgetting = 0;
+    vec_each (joint, &plan->joint)
+        unforgetting += !joint->pass.forgets;
+    struct scanners scanners = scanners_new(ir, "pass", plan->joint.count, unforgetting);
     for (size_t i = 0; i < plan->joint.count; i++) {
         const struct joint_pass *joint = &plan->joint.items[i];
         code.passes[i].scanner = scanners_add(&scanners, &joint->pass);
@@ -165,7 +168,10 @@ enum solo_field {
 ir_value feed_code_one(struct ir *ir, const struct plan *plan)
 {
     ir_value *solos = ARENA_NEW(&ir->arena, ir_value, plan->solo.count);
-    struct scanners scanners = scanners_new(ir, "machine", plan->solo.count);
+    size_t unforgetting = 0;
+    vec_each (solo, &plan->solo)
+        unforgetting += !solo->pass.forgets;
+    struct scanners scanners = scanners_new(ir, "machine", plan->solo.count, unforgetting);
     for (size_t i = 0; i < plan->solo.count; i++) {
         const struct solo_pass *solo = &plan->solo.items[i];
         struct scanner scanner = scanners_add(&scanners, &solo->pass);
