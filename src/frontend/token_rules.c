@@ -3,6 +3,7 @@
 #include "frontend/token_rules.h"
 
 #include "automata/minimise.h"
+#include "frontend/survey.h"
 
 #include <string.h>
 
@@ -11,6 +12,7 @@ struct lexer_job {
     struct lexer *lexer;
     struct map mode_names, token_names;
     VEC(struct mode_rules) modes;
+    struct survey survey;
 };
 
 const char *rule_title(struct syntax *syntax, const struct declaration *rule)
@@ -106,6 +108,19 @@ static bool make_acceptor(struct builder *builder, const struct declaration *sou
     return builder_admit(builder, source, &rule->acceptor);
 }
 
+/* A comment written as in Perl would silently run on to the last one in the input. */
+static void warn_if_lazy(struct lexer_job *job, const struct declaration *source)
+{
+    struct syntax *syntax = job->builder->syntax;
+    if (!survey_traits(&job->survey, source->expr).lazy)
+        return;
+    warning_at(syntax->messages, source->expr->place,
+               "%s has a lazy repeat, but the longest match wins all the same",
+               rule_title(syntax, source));
+    note_at(syntax->messages, NOWHERE,
+            "to stop at the first \"*/\", write \"/*\" ~(any* \"*/\" any*) \"*/\", or use a mode");
+}
+
 static bool make_acceptors(struct lexer_job *job)
 {
     struct builder *builder = job->builder;
@@ -113,7 +128,9 @@ static bool make_acceptors(struct lexer_job *job)
         for (size_t i = 0; i < mode->rules.count; i++) {
             if (!builder_goes_on(builder))
                 return false;
-            make_acceptor(builder, &mode->sources.items[i]->declaration, &mode->rules.items[i]);
+            const struct declaration *source = &mode->sources.items[i]->declaration;
+            if (make_acceptor(builder, source, &mode->rules.items[i]))
+                warn_if_lazy(job, source);
         }
     return builder->messages->errors == 0;
 }
@@ -184,6 +201,7 @@ static void lexer_job_free(struct lexer_job *job)
     vec_free(&job->modes);
     map_free(&job->mode_names);
     map_free(&job->token_names);
+    survey_free(&job->survey);
 }
 
 void build_lexer(struct builder *builder)
