@@ -9,7 +9,7 @@ enum {
     LARGE_BYTES = 1000 * 1000 * 1000,
     MOST_REPEATS = 3,
     TINY_BYTES = 1000,
-    STARTS_A_REPEAT = 5,
+    STARTS = 20,
     HOSTS_TEXT_BYTES = 5 * 1000 * 1000,
 };
 
@@ -118,18 +118,27 @@ void section_lines(void)
     chart_take(&ratios);
 }
 
+/* Forking this large program takes as long as a start, so one shell makes many. */
+static const char *many_times(const char *command)
+{
+    return bench_format("for i in $(seq %d); do %s; done", STARTS, command);
+}
+
+/* `fusm --version` shows the time that goes into loading LLVM. */
 static void start_one_literal(const char *tiny)
 {
-    const char *commands[] = {bench_format("fusm scan --lines -e 'Out of memory' '%s'", tiny),
-                              "fusm --version",
-                              bench_format("rg --no-config 'Out of memory' '%s'", tiny)};
-    double seconds[3];
-    time_searches(commands, 3, STARTS_A_REPEAT * settings.common.repeats, seconds);
+    const char *commands[] = {
+        many_times(bench_format("fusm scan --lines -e 'Out of memory' '%s'", tiny)),
+        many_times("fusm --version"),
+        many_times(bench_format("rg --no-config 'Out of memory' '%s'", tiny))};
+    double ms[3];
+    time_searches(commands, 3, settings.common.repeats, ms);
+    for (size_t i = 0; i < COUNT_OF(ms); i++)
+        ms[i] *= 1e3 / STARTS;
     printf("\nOne literal on a tiny file, in ms\n%7s %15s %7s %7s\n%7.1f %15.1f %7.1f %6.2fx\n",
-           "fusm", "of that loading", "rg", "ratio", seconds[0] * 1e3, seconds[1] * 1e3,
-           seconds[2] * 1e3, seconds[2] / seconds[0]);
+           "fusm", "of that loading", "rg", "ratio", ms[0], ms[1], ms[2], ms[2] / ms[0]);
     record_target("fusm scan of one literal on a tiny file", "< 40 ms",
-                  bench_format("%.0f ms", seconds[0] * 1e3), seconds[0] < 0.04);
+                  bench_format("%.0f ms", ms[0]), ms[0] < 40);
 }
 
 void section_startup(void)
