@@ -164,6 +164,22 @@ static void take_any_zone(struct time_reader *reader)
     time_take_zone(reader);
 }
 
+static inline bool is_word_byte(char byte)
+{
+    return (unsigned)((byte | ' ') - 'a') < 26 || (unsigned)(byte - '0') < 10;
+}
+
+static void take_any_half_day(struct time_reader *reader)
+{
+    if (reader->hour == 0 || reader->hour > 12 ||
+        (reader->end - reader->at > 3 && is_word_byte(reader->at[3])))
+        return;
+    if (take_word(reader, " AM"))
+        reader->hour %= 12;
+    else if (take_word(reader, " PM"))
+        reader->hour = reader->hour % 12 + 12;
+}
+
 static bool take_year(struct time_reader *reader)
 {
     return time_take_number(reader, 4, 4, &reader->year) && reader->year >= FIRST_YEAR;
@@ -188,6 +204,7 @@ static bool take_iso(struct time_reader *reader)
             return false;
         time_take_fraction(reader);
     }
+    take_any_half_day(reader);
     take_any_zone(reader);
     return true;
 }
@@ -218,11 +235,6 @@ static bool take_error_log(struct time_reader *reader)
     return time_take_weekday(reader) && time_take(reader, ' ') && take_syslog(reader) &&
            time_take(reader, ' ') && (!time_take_zone(reader) || time_take(reader, ' ')) &&
            take_year(reader);
-}
-
-static inline bool is_word_byte(char byte)
-{
-    return (unsigned)((byte | ' ') - 'a') < 26 || (unsigned)(byte - '0') < 10;
 }
 
 /* Among other text, a number is Unix time only if it stands alone and lies from 2001 to 2128. */

@@ -35,12 +35,10 @@ static void expect_time(const char *format, const char *text, int64_t ms)
 
 static void any_moment_is_read_as_strftime_writes_it(void **state)
 {
-    static const char *const automatic[] = {"<34>1 %FT%TZ x",
-                                            "%F %T - INFO",
-                                            "%Y/%m/%d %T [error]",
-                                            "at %Y%m%dT%H%M%SZ",
-                                            "1.2.3.4 - - [%d/%b/%Y:%T +0000] \"GET",
-                                            "[%a %b %d %T %Y] [notice]"};
+    static const char *const automatic[] = {
+        "<34>1 %FT%TZ x",           "%F %T - INFO",      "%F %I:%M:%S %p %z",
+        "%Y/%m/%d %T [error]",      "at %Y%m%dT%H%M%SZ", "1.2.3.4 - - [%d/%b/%Y:%T +0000] \"GET",
+        "[%a %b %d %T %Y] [notice]"};
     static const char *const formats[] = {"%d/%m/%Y %H:%M:%S", "%A, %e %B %Y %I:%M:%S %p %z",
                                           "%Y-%j %R:%S %Z", "%%%Y%m%d%H%M%S"};
     (void)state;
@@ -69,6 +67,7 @@ static void zones_fractions_and_near_misses(void **state)
         {NULL, "2024-03-08t23:00:00.25-11", MARCH_9 + 250},
         {NULL, "2024-03-09 12:00:00,123456789 +0200 up", MARCH_9 + 123},
         {NULL, "2024-03-09 10:00:00 -1 left", MARCH_9},
+        {NULL, "2024-03-09 10:00:00 PMU up", MARCH_9},
         {NULL, "2024-03-09T10:00Z", MARCH_9},
         {NULL, "2024-03-09T09:59:60Z", MARCH_9},
         {NULL, "09/Mar/2024:03:00:00 -0700", MARCH_9},
