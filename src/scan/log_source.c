@@ -72,7 +72,7 @@ static bool find_mark(struct log_source *log)
         generation_close(&file);
         file = rotation_find(log->target, mark);
         mark->copied |= file.descriptor >= 0 && file.status.st_ino != mark->id &&
-                        strcmp(file.name, path_name(log->target)) != 0;
+                        rotation_is_copy(log->target, &file, mark);
     }
     if (file.descriptor >= 0) {
         take_file(log, file);
@@ -112,11 +112,12 @@ static enum source_news enter(struct log_source *log, const struct successor *ne
     enum source_news news = mark->copied ? SOURCE_TRUNCATED : SOURCE_NEW_FILE;
     /* Where the last file ended, if it was truncated. The mark of one that is lost keeps that. */
     uint64_t old_end = mark->id == 0 ? mark->size : mark->copied ? mark->offset : 0;
-    if (next->unreadable[0])
+    if (next->unreadable.name[0])
         diag_warning(log->diag,
-                     "%s was rotated and compressed before it was read: all of %s is lost, and "
-                     "of any later compressed files",
-                     log->source.name, next->unreadable);
+                     "%s was compressed before it was read, and cannot be unpacked or put in "
+                     "order: all of %s is lost (%jd bytes as it is), and perhaps later such files",
+                     log->source.name, next->unreadable.name,
+                     (intmax_t)next->unreadable.status.st_size);
     /* Until a byte of it is read, the mark says only that it comes after the last file. */
     *mark = (struct source_mark){.modified_ns = generation_modified_ns(&next->file) - 1,
                                  .copied = next->copied};

@@ -1,15 +1,15 @@
 /* The older generations of app.log are the files beside it whose names add a number or a date, as
  * in app.log.1, app.1.log, app.log-20240131 or app-2024-01-31.log. They are in the order of their
- * last writes. app-2.log may well be another program's log, so a count must follow a dot. */
+ * last writes. app-2.log may well be another program's log, so a count must follow a dot.
+ *
+ * Compressed ones are unpacked only when they are wanted. Their order is known only if they have
+ * kept the time of the last write, as with logrotate, gzip and their like. */
 #include "scan/rotation.h"
 
 #include "support/alloc.h"
-#include "support/hash.h"
 #include "support/path.h"
 
 #include <dirent.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -18,92 +18,7 @@
 enum {
     LONGEST_COUNT = 5, /* a separator and its digits; more make a date */
     MOST_LISTINGS = 5,
-    LONGEST_CHARACTER = 4,
 };
-
-/* ---- One file ---- */
-
-struct generation generation_open(const char *path)
-{
-    struct generation file = NO_GENERATION;
-    if (stat(path, &file.status) != 0)
-        return file;
-    errno = S_ISDIR(file.status.st_mode) ? EISDIR : ESPIPE;
-    if (S_ISREG(file.status.st_mode))
-        file.descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-    if (file.descriptor >= 0 && fstat(file.descriptor, &file.status) != 0)
-        generation_close(&file);
-    snprintf(file.name, sizeof file.name, "%s", path_name(path));
-    return file;
-}
-
-void generation_close(struct generation *generation)
-{
-    if (generation->descriptor >= 0)
-        close(generation->descriptor);
-    generation->descriptor = -1;
-}
-
-uint64_t generation_modified_ns(const struct generation *generation)
-{
-    struct timespec time = generation->status.st_mtim;
-    return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
-}
-
-/* Of the sample that ends at `end`; 0 if the file is shorter. */
-static uint64_t hash_before(const struct generation *file, uint64_t end)
-{
-    char bytes[MARK_SAMPLE_SIZE];
-    size_t size = MIN(end, sizeof bytes);
-    return pread(file->descriptor, bytes, size, (off_t)(end - size)) == (ssize_t)size
-               ? hash_bytes(bytes, size)
-               : 0;
-}
-
-bool generation_begins_as(const struct generation *generation, const struct source_mark *mark)
-{
-    return hash_before(generation, MIN(mark->offset, MARK_SAMPLE_SIZE)) == mark->head_hash;
-}
-
-bool generation_holds(const struct generation *generation, const struct source_mark *mark)
-{
-    return generation_begins_as(generation, mark) &&
-           hash_before(generation, mark->offset) == mark->tail_hash;
-}
-
-/* A mark at the end of the file, as it was when it was opened. */
-static struct source_mark mark_end(const struct generation *file)
-{
-    uint64_t size = (uint64_t)file->status.st_size;
-    return (struct source_mark){.offset = size,
-                                .head_hash = hash_before(file, MIN(size, MARK_SAMPLE_SIZE)),
-                                .tail_hash = hash_before(file, size)};
-}
-
-/* Where the first byte that is no NUL lies, or else the file's end. */
-static uint64_t count_leading_nuls(const struct generation *file)
-{
-    char bytes[4096];
-    off_t at = lseek(file->descriptor, 0, SEEK_DATA);
-    at = MAX(at, 0);
-    for (ssize_t size; (size = pread(file->descriptor, bytes, sizeof bytes, at)) > 0;)
-        for (ssize_t i = 0; i < size; i++, at++)
-            if (bytes[i] != '\0')
-                return (uint64_t)at;
-    return (uint64_t)at;
-}
-
-/* In UTF-16 and UTF-32, the first character may begin with NULs of its own. */
-void generation_skip_hole(const struct generation *generation, uint64_t old_end,
-                          struct source_mark *mark)
-{
-    uint64_t nuls = old_end < LONGEST_CHARACTER ? 0 : count_leading_nuls(generation);
-    if (nuls == 0 || nuls < old_end)
-        return;
-    mark->offset = nuls - old_end < LONGEST_CHARACTER ? old_end : nuls;
-    mark->head_hash = hash_before(generation, MIN(mark->offset, MARK_SAMPLE_SIZE));
-    mark->tail_hash = hash_before(generation, mark->offset);
-}
 
 /* ---- Names ---- */
 
@@ -174,8 +89,9 @@ struct search {
     const struct source_mark *mark;
     struct generation last, live;
     struct generation best, compressed;
-    enum fit fit; /* of `best` */
-    bool copied;  /* likewise */
+    uint64_t passed_ns; /* compressed generations up to this time are done with */
+    enum fit fit;       /* of `best` */
+    bool copied;        /* likewise */
 };
 
 typedef void file_visitor(struct search *search, struct generation *file);
@@ -247,13 +163,54 @@ static void consider_holder(struct search *search, struct generation *file)
     }
 }
 
+static bool has_kept_its_time(const struct generation *packed)
+{
+    return generation_modified_ns(packed) < generation_born_ns(packed);
+}
+
+/* Some programs keep only the whole seconds of a time. */
+static void consider_compressed_holder(struct search *search, struct generation *file)
+{
+    uint64_t modified_ns = generation_modified_ns(file), marked_ns = search->mark->modified_ns;
+    if (!names_compressed_generation(file->name, path_name(search->path)) ||
+        modified_ns / 1000000000 < marked_ns / 1000000000 ||
+        !generation_unpacks_as(file, search->mark))
+        return;
+    struct generation plain =
+        generation_unpack(file, has_kept_its_time(file) ? MAX(modified_ns, marked_ns) : marked_ns);
+    if (plain.descriptor >= 0)
+        consider_holder(search, &plain);
+    generation_close(&plain);
+}
+
 struct generation rotation_find(const char *path, const struct source_mark *mark)
 {
     struct search search = {.path = path, .mark = mark, .best = NO_GENERATION};
     /* A listing can miss a file that is being renamed. */
     for (unsigned count = 0; count < MOST_LISTINGS && search.fit < FIT_BYTES; count++)
         visit_files(&search, consider_holder);
+    /* A new log may begin with the bytes that were read of the old one. */
+    if (search.fit < FIT_BYTES ||
+        (search.fit == FIT_BYTES && strcmp(search.best.name, path_name(path)) == 0))
+        visit_files(&search, consider_compressed_holder);
     return search.best;
+}
+
+/* If so, it has been truncated since, and not renamed. */
+static bool was_there_at(const struct generation *live, uint64_t time_ns)
+{
+    return live->descriptor >= 0 && generation_born_ns(live) <= time_ns;
+}
+
+bool rotation_is_copy(const char *path, const struct generation *found,
+                      const struct source_mark *mark)
+{
+    if (!names_compressed_generation(found->name, path_name(path)))
+        return strcmp(found->name, path_name(path)) != 0;
+    struct generation live = generation_open(path);
+    bool copied = live.status.st_ino == mark->id && was_there_at(&live, mark->modified_ns);
+    generation_close(&live);
+    return copied;
 }
 
 static void find_name_of_last(struct search *search, struct generation *file)
@@ -273,8 +230,30 @@ static bool comes_later(const struct search *search, const struct generation *fi
 /* A copy of a log that has not been truncated is no generation yet. */
 static bool is_copy_of(const struct generation *file, const struct generation *original)
 {
-    struct source_mark end = mark_end(file);
+    struct source_mark end = generation_end(file);
     return original->descriptor >= 0 && generation_holds(original, &end);
+}
+
+/* It is being made of a file that is still there, or was made of the marked one. */
+static bool is_accounted_for(const struct search *search, const struct generation *packed)
+{
+    char *original = path_beside(search->path, packed->name);
+    *strrchr(original, '.') = '\0';
+    bool under_way = access(original, F_OK) == 0;
+    free(original);
+    return under_way || generation_unpacks_as(packed, search->mark);
+}
+
+static void consider_compressed_successor(struct search *search, struct generation *file)
+{
+    if (generation_modified_ns(file) <= search->passed_ns ||
+        (!has_kept_its_time(file) && is_accounted_for(search, file)) ||
+        (search->compressed.descriptor >= 0 &&
+         !is_older(file, &search->compressed, path_name(search->path))))
+        return;
+    generation_close(&search->compressed);
+    search->compressed = *file;
+    file->descriptor = -1;
 }
 
 static void consider_successor(struct search *search, struct generation *file)
@@ -282,24 +261,12 @@ static void consider_successor(struct search *search, struct generation *file)
     const char *log = path_name(search->path);
     if (file->status.st_size == 0 || !comes_later(search, file))
         return;
-    if (names_compressed_generation(file->name, log) &&
-        generation_modified_ns(file) > search->mark->modified_ns &&
-        (!search->compressed.name[0] || is_older(file, &search->compressed, log)))
-        search->compressed = *file;
-    if (names_generation(file->name, strlen(file->name), log) &&
-        (search->best.descriptor < 0 || is_older(file, &search->best, log)) &&
-        !is_copy_of(file, &search->live) && !is_copy_of(file, &search->last))
+    if (names_compressed_generation(file->name, log))
+        consider_compressed_successor(search, file);
+    else if (names_generation(file->name, strlen(file->name), log) &&
+             (search->best.descriptor < 0 || is_older(file, &search->best, log)) &&
+             !is_copy_of(file, &search->live) && !is_copy_of(file, &search->last))
         keep_as_best(search, file);
-}
-
-/* 0 where the file system does not tell. */
-static uint64_t born_ns(const struct generation *file)
-{
-    struct statx status;
-    return statx(file->descriptor, "", AT_EMPTY_PATH, STATX_BTIME, &status) == 0 &&
-                   (status.stx_mask & STATX_BTIME)
-               ? (uint64_t)status.stx_btime.tv_sec * 1000000000 + status.stx_btime.tv_nsec
-               : 0;
 }
 
 /* A generation is a copy if a later one, or the log, was there before it. */
@@ -310,7 +277,7 @@ static void consider_original(struct search *search, struct generation *file)
         strcmp(file->name, log) == 0 || (names_generation(file->name, strlen(file->name), log) &&
                                          is_older(&search->best, file, log));
     search->copied |= later && !is_same_file(&file->status, &search->best.status) &&
-                      born_ns(file) <= born_ns(&search->best);
+                      generation_born_ns(file) <= generation_born_ns(&search->best);
 }
 
 static bool is_still_live(const char *path, const struct generation *live,
@@ -340,34 +307,66 @@ static bool list_successors(struct search *search, const struct source_mark *end
            is_still_live(search->path, &search->live, end);
 }
 
+/* Returns whether the compressed generation that the search has found is the next. */
+static bool take_compressed(struct search *search, struct successor *next)
+{
+    struct generation *packed = &search->compressed;
+    if (packed->descriptor < 0 ||
+        (search->best.descriptor >= 0 && !is_older(packed, &search->best, path_name(search->path))))
+        return false;
+    uint64_t modified_ns = generation_modified_ns(packed);
+    if (has_kept_its_time(packed))
+        next->file = generation_unpack(packed, modified_ns);
+    generation_close(packed);
+    if (next->file.descriptor < 0) {
+        next->unreadable = *packed;
+        return false;
+    }
+    next->copied = was_there_at(&search->live, modified_ns - 1);
+    return true;
+}
+
+static void take_plain(struct search *search, struct successor *next)
+{
+    next->live = search->best.descriptor < 0 && search->live.descriptor >= 0 &&
+                 search->live.status.st_size > 0;
+    for (unsigned count = 0; count < 2 && search->best.descriptor >= 0; count++)
+        visit_files(search, consider_original);
+    next->copied = search->copied;
+    struct generation *file = next->live ? &search->live : &search->best;
+    next->file = *file;
+    file->descriptor = -1;
+}
+
+static struct successor find_next(struct search search)
+{
+    search.live = generation_open(search.path);
+    search.best = search.compressed = NO_GENERATION;
+    struct successor next = {.file = NO_GENERATION, .end = generation_end(&search.live)};
+    next.busy = !list_successors(&search, &next.end);
+    if (!next.busy && !take_compressed(&search, &next))
+        take_plain(&search, &next);
+    if (!next.live && next.file.descriptor >= 0)
+        next.end = generation_end(&next.file);
+    generation_close(&search.live);
+    generation_close(&search.best);
+    generation_close(&search.compressed);
+    return next;
+}
+
+/* Only unpacking shows that a compressed generation is empty. */
 struct successor rotation_next(const char *path, const struct generation *last,
                                const struct source_mark *mark)
 {
-    struct search search = {.path = path,
-                            .mark = mark,
-                            .last = *last,
-                            .live = generation_open(path),
-                            .best = NO_GENERATION};
-    struct successor next = {.file = NO_GENERATION, .end = mark_end(&search.live)};
-    next.busy = !list_successors(&search, &next.end);
-    if (!next.busy && search.best.descriptor < 0 && search.live.descriptor >= 0 &&
-        search.live.status.st_size > 0) {
-        keep_as_best(&search, &search.live);
-        next.live = true;
+    uint64_t last_ns = last->descriptor >= 0 ? generation_modified_ns(last) : 0;
+    struct search search = {
+        .path = path, .mark = mark, .last = *last, .passed_ns = MAX(mark->modified_ns, last_ns)};
+    struct successor next = find_next(search);
+    while (next.file.descriptor >= 0 && next.file.status.st_size == 0) {
+        search.passed_ns = generation_modified_ns(&next.file);
+        generation_close(&next.file);
+        next = find_next(search);
     }
-    generation_close(&search.live);
-    if (next.busy)
-        generation_close(&search.best);
-    next.file = search.best;
-    if (!next.live && next.file.descriptor >= 0) {
-        next.end = mark_end(&next.file);
-        for (unsigned count = 0; count < 2; count++)
-            visit_files(&search, consider_original);
-        next.copied = search.copied;
-    }
-    if (next.file.descriptor >= 0 &&
-        (next.live || is_older(&search.compressed, &next.file, path_name(path))))
-        memcpy(next.unreadable, search.compressed.name, sizeof next.unreadable);
     return next;
 }
 

@@ -80,9 +80,38 @@ static void input_that_is_gone_is_told(void **state)
     (void)state;
     expect_message(GO "echo fail u1 >app.log; go; printf 'ok u1 ..\\nfail u1\\n' >app.log; go", 0,
                    "3\ttwice\tu1\n", "any that were written after byte 8");
-    expect_message(GO "mv app.log app.log.2; echo fail u1 | gzip >app.log.1.gz\n"
+    expect_message(GO "mv app.log app.log.2; echo fail u7 | gzip >app.log.1.gz\n"
                       "touch -d '1 min' app.log.1.gz; echo fail u1 >app.log; go",
                    0, "4\ttwice\tu1\n", "app.log.1.gz is lost");
+}
+
+/* `age` dates the log's last write, which a compressor keeps. */
+static void compressed_generations_are_read_in_their_turn(void **state)
+{
+    (void)state;
+    expect_rows(GO "age() { touch -d \"$1 min ago\" app.log; }\n"
+                   "rotate() { age $1; mv app.log app.log.$1; $2 app.log.$1; }\n"
+                   "echo fail u1 >app.log; rotate 9 gzip; echo fail u1 >app.log; age 8; go\n"
+                   "printf 'fail u1\\nfail u2' >>app.log; rotate 7 gzip\n"
+                   ": >app.log; rotate 6 gzip; echo fail u2 >app.log; rotate 5 gzip\n"
+                   "echo fail u3 >app.log; rotate 4 :; echo fail u3 >app.log; rotate 3 gzip\n"
+                   "go; go; echo fail u3 >app.log; go",
+                0, "2\ttwice\tu1\n4\ttwice\tu2\n6\ttwice\tu3\n7\ttwice\tu3\n");
+    expect_rows(GO "printf 'fail u' >>app.log; gzip <app.log >app.log.2.gz; echo 3 >app.log; go", 0,
+                "8\ttwice\tu3\n");
+    expect_message(GO "rm app.log.* state; touch -d '2 min ago' app.log; go; mv app.log app.log.2\n"
+                      "seq 999 | gzip >one; head -c 500 one >app.log.1.gz\n"
+                      "touch -d '1 min ago' app.log.1.gz; echo >app.log; go",
+                   1, "", "app.log.1.gz is lost (500 bytes");
+}
+
+static void a_file_that_is_being_compressed_is_no_loss(void **state)
+{
+    (void)state;
+    expect_rows(GO "echo old >app.log.2; touch -d '2 min ago' app.log.2\n"
+                   "echo fail u1 >app.log; touch -d '1 min ago' app.log; go; mv app.log app.log.1\n"
+                   "gzip <app.log.2 | head -c 12 >app.log.2.gz; echo fail u1 >app.log; go",
+                0, "2\ttwice\tu1\n");
 }
 
 static void utf16_is_resumed_between_any_two_bytes(void **state)
@@ -281,6 +310,8 @@ int main(void)
         CASE(of_copies_that_begin_alike_the_last_is_taken),
         CASE(a_new_file_with_the_old_bytes_is_new),
         CASE(input_that_is_gone_is_told),
+        CASE(compressed_generations_are_read_in_their_turn),
+        CASE(a_file_that_is_being_compressed_is_no_loss),
         CASE(utf16_is_resumed_between_any_two_bytes),
         CASE(several_files_have_a_place_each),
         CASE(rows_at_the_end_keep_their_order),
