@@ -98,7 +98,7 @@ struct product *product_join(struct product *left, struct product *right, uint32
 
     struct pairs pairs = pairs_new(a->states, b->states, max_states);
     u32_vec next = {0};
-    pair_number(&pairs, 0, 0);
+    add_pair(&pairs, &pairs.buckets[0], 0, 0);
     for (size_t at = 0; at < pairs.sides[0].count && pairs.sides[0].count <= max_states; at++) {
         const uint32_t *rows[] = {&a->next[dfsm_edge(a, pairs.sides[0].items[at], 0)],
                                   &b->next[dfsm_edge(b, pairs.sides[1].items[at], 0)]};
