@@ -31,14 +31,14 @@ struct fusion_options {
     bool incremental; /* use incFusion even where it does not pay */
     bool by_parity; /* the states are no plain machines, so make no backups; parity protects them */
     bool parity;    /* f parity words after the primaries, in place of backups */
+    /* The words of a rule set, which cannot be fused. They get f parity words or, where backups
+     * must step on their own, f copies. */
+    bool copy_ruleset;
+    uint32_t ruleset_words;
     unsigned decompose;       /* split each fused backup into parts with this many fewer events */
     uint32_t group_states;    /* the most states in a group's product */
     uint32_t group_primaries; /* the most in a group; there are then no chains and no codes */
     uint64_t effort;          /* the steps that the searches may take, all together */
-    /* The words of a rule set, which cannot be fused. They get f parity words or, where backups
-     * must step on their own, f copies. */
-    uint32_t ruleset_words;
-    bool copy_ruleset;
     /* The user's own backups, which are borrowed. */
     const struct dfsm *const *given;
     const char *const *given_names;
