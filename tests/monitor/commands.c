@@ -49,15 +49,20 @@ static void no_text_of_a_client_becomes_an_event_or_a_key(void **state)
         "Mar  9 10:00:00 gate httpd[1]: sshd[7]: Failed password for root" FALSE "\n" HEAD
         "Failed publickey for invalid user x" TRUE ": RSA-CERT SHA256:a ID cut short" FALSE
         "\n" HEAD "Failed password for ivan petrov" TRUE "\n" HEAD
-        "Failed publickey for invalid user x" FALSE TRUE ": RSA-CERT SHA256:a ID y (serial 1)\n");
+        "Failed publickey for invalid user x" FALSE TRUE
+        ": RSA-CERT SHA256:a ID y (serial 1)\n" HEAD "Failed publickey for invalid user x" TRUE
+        ": RSA-CERT ID" FALSE ": (serial 1)\n" HEAD "Failed none for invalid user x" FALSE
+        ": from UNKNOWN port 1 ssh2\n" HEAD
+        "Failed none for invalid user x from UNKNOWN port 1 ssh2\n");
     expect_message(
         SSHD "log --explain | sed -E 's/\\t[^\\t]*Z(.*\\taddr=| *$)/ /'", 0,
         "1\tfail_unknown 2001:db8::9\n2\tfail_unknown 2001:db8::9\n3\tfail_root 2001:db8::9\n"
-        "4\tfail_certified 2001:db8::9\n5\tforged \n6\tok 2001:db8::9\n7\tfail_unknown "
+        "4\tfail_unknown 2001:db8::9\n5\tforged \n6\tok 2001:db8::9\n7\tfail_unknown "
         "2001:db8::9\n"
         "8\tunknown_name 2001:db8::9\n9\t- \n10\tspoof 2001:db8::9\n11\t- \n"
-        "12\tforged \n13\tfail_user 2001:db8::9\n14\tunclear \n",
-        "3 lines had an event but lacked its key; the first is log:5:");
+        "12\tforged \n13\tfail_user 2001:db8::9\n14\tfail_unknown 2001:db8::9\n15\tforged "
+        "\n16\tforged \n17\tunclear \n",
+        "5 lines had an event but lacked its key; the first is log:5:");
 }
 
 static void sshd_is_read_as_each_logger_writes_it(void **state)
@@ -74,6 +79,7 @@ static void sshd_is_read_as_each_logger_writes_it(void **state)
                       "2024-03-09T10:00:00+0100 gate sshd-auth[7]: " ROOT "\n"
                       "<38>1 2024-03-09T10:00:00.003Z gate sshd 7 - - " ROOT "\n"
                       "2024-03-09 10:00:00 gate sshd[7]: message repeated 2 times: [ " ROOT " ]\n"
+                      "192.0.2.1 - sshd: " ROOT "\n"
                       "Mar  9 10:00:00 GATE ftpd[1]: sshd[7]: " ROOT "\n"
                       "Mar  9 10:00:00 gate ftpd[1]: auth.info sshd[7]: " ROOT "\n");
     expect_output(SSHD
