@@ -135,7 +135,8 @@ static void no_worker_outlives_its_agent(void **state)
 static void bad_usage_is_refused(void **state)
 {
     static const char *const cases[][2] = {
-        {"run keyed.fusm small.log --partitions 52", "260 workers, and the limit on local workers"},
+        {"run keyed.fusm small.log --partitions 52 --workers 3",
+         "260 workers, and the limit on local workers"},
         {"run bytes.fusm small.log --partitions 2", "the spec has no `key`"},
         {"run keyed.fusm small.log large.log", "reads one input"},
         {"run keyed.fusm missing.log", "cannot read missing.log"},

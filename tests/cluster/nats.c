@@ -235,7 +235,8 @@ static void bad_settings_are_refused(void **state)
     expect_refusal("worker --nats-cert keyed.fusm", flags.text, "go together");
     expect_refusal("worker --job 'a.*' --nats", server.url, "--job takes");
     expect_refusal("run -e a --nats", server.url, "needs --job");
-    expect_refusal("run -e a --standby", flags.text, "needs a regular file or --from");
+    expect_refusal("run -e a --standby", flags.text,
+                   "needs a regular file, not compressed, or --from");
     expect_refusal("run -e a --from NONE", flags.text, "NATS has no stream NONE");
     expect_refusal("run -e a --to nowhere", flags.text, "no stream on NATS holds the subject");
     expect_refusal("run -e a --to 'a.>'", flags.text, "without wildcards");

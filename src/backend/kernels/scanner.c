@@ -1,19 +1,9 @@
 /* Chains the kernels: skip falls back on a dense kernel, and both on the walk. */
 #include "backend/kernels/scanner.h"
 
-/* Code for each of thousands of passes would take minutes to compile. Counters, which never
- * forget, split into many passes that are alike and gain little from it. */
-enum {
-    MAX_SPECIALISED = 16,
-    MAX_SPECIALISED_UNFORGETTING = 4,
-};
-
-struct scanners scanners_new(struct ir *ir, const char *name, size_t passes, size_t unforgetting)
+struct scanners scanners_new(struct ir *ir, const char *name, bool shared)
 {
-    return (struct scanners){.ir = ir,
-                             .name = name,
-                             .shared = passes > MAX_SPECIALISED ||
-                                       unforgetting > MAX_SPECIALISED_UNFORGETTING};
+    return (struct scanners){.ir = ir, .name = name, .shared = shared};
 }
 
 static ir_value emit_dense(struct kernel *k, ir_value walk)

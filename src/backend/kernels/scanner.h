@@ -18,8 +18,8 @@ struct scanners {
     VEC(ir_value) functions; /* by shape */
 };
 
-/* `passes` is how many there will be, and `unforgetting` how many of them never forget. */
-struct scanners scanners_new(struct ir *ir, const char *name, size_t passes, size_t unforgetting);
+/* If `shared`, passes of one shape get one function, and a descriptor each. */
+struct scanners scanners_new(struct ir *ir, const char *name, bool shared);
 struct scanner scanners_add(struct scanners *scanners, const struct pass *pass);
 void scanners_free(struct scanners *scanners);
 

@@ -108,15 +108,31 @@ static void note_members(struct ir *ir, const struct joint_code *code, size_t pa
         ir_serves(ir, parts[i], members->items, members->count);
 }
 
+/* Code for each of thousands of passes would take minutes to compile. Dozens of counters, which
+ * never forget, split into passes that are alike and gain little from it. */
+enum {
+    MAX_SPECIALISED = 16,
+    MAX_SPECIALISED_COUNTER_PASSES = 4,
+    MAX_SPECIALISED_COUNTERS = 32,
+};
+
+static bool shares_code(const struct plan *plan)
+{
+    size_t passes = 0, counters = 0;
+    vec_each (joint, &plan->joint) {
+        passes += !joint->pass.forgets;
+        counters += joint->pass.forgets ? 0 : joint->tuples.parts[0].positions.count;
+    }
+    return plan->joint.count > MAX_SPECIALISED ||
+           (passes > MAX_SPECIALISED_COUNTER_PASSES && counters > MAX_SPECIALISED_COUNTERS);
+}
+
 static struct joint_code write_callees(struct ir *ir, const struct plan *plan)
 {
     struct joint_code code = {.plan = plan,
                               .passes = ARENA_NEW(&ir->arena, struct pass_code, plan->joint.count),
                               .sieves = ARENA_NEW(&ir->arena, ir_value, plan->sieves.count)};
-    size_t unforgetting = 0;
-    vec_each (joint, &plan->joint)
-        unforgetting += !joint->pass.forgets;
-    struct scanners scanners = scanners_new(ir, "pass", plan->joint.count, unforgetting);
+    struct scanners scanners = scanners_new(ir, "pass", shares_code(plan));
     for (size_t i = 0; i < plan->joint.count; i++) {
         const struct joint_pass *joint = &plan->joint.items[i];
         code.passes[i].scanner = scanners_add(&scanners, &joint->pass);
@@ -168,10 +184,7 @@ enum solo_field {
 ir_value feed_code_one(struct ir *ir, const struct plan *plan)
 {
     ir_value *solos = ARENA_NEW(&ir->arena, ir_value, plan->solo.count);
-    size_t unforgetting = 0;
-    vec_each (solo, &plan->solo)
-        unforgetting += !solo->pass.forgets;
-    struct scanners scanners = scanners_new(ir, "machine", plan->solo.count, unforgetting);
+    struct scanners scanners = scanners_new(ir, "machine", plan->solo.count > MAX_SPECIALISED);
     for (size_t i = 0; i < plan->solo.count; i++) {
         const struct solo_pass *solo = &plan->solo.items[i];
         struct scanner scanner = scanners_add(&scanners, &solo->pass);
