@@ -78,7 +78,7 @@ static void end_agent(struct site *site, struct log_writer *writer, unsigned way
     kill(old, SIGCONT);
     assert_int_equal(await_process(old), ((int[]){128 + SIGKILL, 2, 128 + SIGTERM}[way]));
     if (way == 1)
-        await_text("said", "another agent has taken over");
+        expect_output("grep -c 'another agent has taken over' said", "1\n");
 }
 
 static void kill_worker(struct site *site, struct random *random)

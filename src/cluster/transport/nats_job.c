@@ -133,9 +133,10 @@ enum link_result registration_renew(struct registration *registration, struct di
     return result;
 }
 
-bool registration_is_lost(const struct registration *registration, struct diag *diag)
+bool registration_is_lost(struct registration *registration, struct diag *diag)
 {
-    return diag_error(diag, "another agent has taken over job %s", registration->link->job);
+    return !atomic_exchange(&registration->told_lost, true) &&
+           diag_error(diag, "another agent has taken over job %s", registration->link->job);
 }
 
 /* ---- Writing ---- */

@@ -25,6 +25,8 @@ struct registration {
     /* For the agent's own thread. */
     struct expectation last_write;
     struct text record;     /* empty until there is one */
+    /* For any thread. */
+    atomic_bool told_lost;
     atomic_bool store_lost; /* the server has lost STREAM_JOB, and registration_restore is due */
 };
 
@@ -52,8 +54,8 @@ enum claim registration_claim(struct registration *registration, enum claim_mann
 
 /* Renews the lease if that is due. LINK_CONFLICT if another agent has taken it. */
 enum link_result registration_renew(struct registration *registration, struct diag *diag);
-/* Says so, and returns false. */
-bool registration_is_lost(const struct registration *registration, struct diag *diag);
+/* Says so, unless another thread has, and returns false. */
+bool registration_is_lost(struct registration *registration, struct diag *diag);
 
 /* Both write to STREAM_JOB, and wait out trouble. */
 bool registration_put(struct registration *registration, const char *key, struct message notice,
