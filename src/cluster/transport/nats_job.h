@@ -24,7 +24,7 @@ struct registration {
     uint64_t renewed_ms;
     /* For the agent's own thread. */
     struct expectation last_write;
-    struct text record;     /* empty until there is one */
+    struct text record; /* empty until there is one */
     /* For any thread. */
     atomic_bool told_lost;
     atomic_bool store_lost; /* the server has lost STREAM_JOB, and registration_restore is due */

@@ -175,6 +175,14 @@ static void step(struct worker *worker, struct key_place place, const void *data
     write_value(worker, place, after);
 }
 
+/* `places` is a ring that holds those from `next` to before `made`. */
+static void prefetch_halfway(const struct key_place *places, size_t next, size_t made)
+{
+    const struct key_place *soon = &places[(next + AHEAD / 2) % AHEAD];
+    if (next + AHEAD / 2 < made)
+        key_prefetch(soon->shard, soon->key);
+}
+
 static bool run_events(struct worker *worker, struct cursor *body)
 {
     struct key_place places[AHEAD];
@@ -187,10 +195,7 @@ static bool run_events(struct worker *worker, struct cursor *body)
         }
         if (next == made)
             break;
-        if (next + AHEAD / 2 < made) {
-            const struct key_place *soon = &places[(next + AHEAD / 2) % AHEAD];
-            key_prefetch(soon->shard, soon->key);
-        }
+        prefetch_halfway(places, next, made);
         step(worker, places[next % AHEAD], &events[next % AHEAD], 1);
     }
     if (next > 0) {
@@ -221,6 +226,20 @@ static bool run_batch(struct worker *worker, struct cursor *body)
 
 /* ---- Audits and repairs ---- */
 
+/* From the last to the first. A standby waits for this, so memory is fetched ahead. */
+static void undo_changes(struct worker *worker, const struct entry *changes, size_t count)
+{
+    struct key_place places[AHEAD];
+    for (size_t made = 0, next = 0; next < count; next++) {
+        for (; made < MIN(next + AHEAD, count); made++) {
+            const struct entry *change = &changes[count - 1 - made];
+            places[made % AHEAD] = store_place(&worker->store, change->key, change->key_size);
+        }
+        prefetch_halfway(places, next, made);
+        write_value(worker, places[next % AHEAD], changes[count - 1 - next].value);
+    }
+}
+
 static void undo_last_batch(struct worker *worker)
 {
     struct text undo = vec_pop(&worker->undos);
@@ -228,10 +247,7 @@ static void undo_last_batch(struct worker *worker)
     VEC(struct entry) changes = {0};
     for (struct entry entry; cursor_entry(&cursor, worker->store.value_size, &entry);)
         vec_push(&changes, entry);
-    while (changes.count > 0) {
-        struct entry entry = vec_pop(&changes);
-        write_value(worker, store_place(&worker->store, entry.key, entry.key_size), entry.value);
-    }
+    undo_changes(worker, changes.items, changes.count);
     vec_free(&changes);
     text_free(&undo);
     worker->position--;
