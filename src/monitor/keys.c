@@ -22,6 +22,11 @@ enum {
     MALLOC_HEAD = 64, /* at most */
 };
 
+/* Of Linux 6.1. Earlier ones refuse it, which costs only speed. */
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25
+#endif
+
 #define MAX_ENTRY_BYTES ((uint64_t)(UINT32_MAX - 1) * ENTRY_UNIT)
 
 struct key_slot {
@@ -64,13 +69,24 @@ static size_t slot_mask(const struct key_table *table)
     return ((size_t)1 << table->slot_bits) - 1;
 }
 
-/* Large pages spare a miss in the TLB on each lookup. The advice covers whole pages, since realloc
- * would have to copy a mapping that it had split. */
-static void prefer_large_pages(void *memory, size_t size)
+/* The advice covers whole pages, since realloc would have to copy a mapping that it had split. */
+static void advise_if_large(void *memory, size_t size, int advice)
 {
     size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
     if (size >= 2 * HUGE_PAGE)
-        madvise((char *)memory - before, before + size, MADV_HUGEPAGE);
+        madvise((char *)memory - before, before + size, advice);
+}
+
+/* They spare a miss in the TLB on each lookup. */
+static void prefer_large_pages(void *memory, size_t size)
+{
+    advise_if_large(memory, size, MADV_HUGEPAGE);
+}
+
+void key_table_join_pages(const struct key_table *table)
+{
+    advise_if_large(table->slots, sizeof(struct key_slot) << table->slot_bits, MADV_COLLAPSE);
+    advise_if_large(table->entries.items, table->entries.count, MADV_COLLAPSE);
 }
 
 /* Gives the table fresh, free slots. */

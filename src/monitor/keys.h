@@ -33,6 +33,9 @@ struct key {
 /* An empty table for values of one or more bytes. */
 struct key_table key_table_new(size_t value_size, size_t limit);
 void key_table_free(struct key_table *table);
+/* Writes after a fork split a table's large pages. This joins them again, once the child is gone.
+ * A zeroed table is fine. */
+void key_table_join_pages(const struct key_table *table);
 
 /* Fails for a key that is too long, naming the place that it came from. */
 bool key_check_size(size_t size, const char *file, uint64_t line, struct diag *diag);

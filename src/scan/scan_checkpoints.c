@@ -3,6 +3,8 @@
  * and never skips one. */
 #include "scan/scan_run.h"
 
+#include <time.h>
+
 static struct line_counter *counter_of(struct scan *scan)
 {
     return stream_has_events(&scan->stream) ? &scan->events.counter : &scan->feeder.lines.counter;
@@ -28,6 +30,15 @@ bool checkpoint_enter_input(struct scan *scan, bool first)
     return known || (mark(scan) && state_file_save(file, &scan->stream, sink));
 }
 
+/* Returns the milliseconds that this and the splitting, which is about as dear, have cost. */
+static uint64_t join_pages(const struct stream *stream)
+{
+    clock_t start = clock();
+    key_table_join_pages(&stream->monitors.keys);
+    key_table_join_pages(&stream->timed.table.keys);
+    return 2 * (uint64_t)(clock() - start) * 1000 / CLOCKS_PER_SEC;
+}
+
 bool checkpoint_after_block(struct scan *scan, const struct block *block)
 {
     struct state_file *file = &scan->file;
@@ -37,7 +48,7 @@ bool checkpoint_after_block(struct scan *scan, const struct block *block)
     if (file->saver != 0) {
         bool going = state_file_poll_save(file);
         if (file->saver == 0)
-            pace_end(&scan->pace, file->saver_ms);
+            pace_end(&scan->pace, file->saver_ms + join_pages(&scan->stream));
         return going;
     }
     if (scan->input.ended || scan->bytes_saved == scan->bytes_done || !pace_is_due(&scan->pace))
