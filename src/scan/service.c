@@ -13,7 +13,7 @@
 enum {
     FIRST_GAP_MS = 125,
     USUAL_GAP_MS = 1000,
-    GAP_PER_CHECKPOINT = 50,
+    GAP_PER_CHECKPOINT = 100,
 };
 
 /* ---- Places ---- */
