@@ -100,7 +100,7 @@ static double ending_cost(const struct walk *w, uint32_t position, unsigned leng
         cost += COST_WAKING +
                 (set_facts_rate(facts, path_of(w, length), MIN(length, 2 * TRIGGER_WINDOW)) +
                  LEAST_WAKE_RATE) *
-                    (COST_WAKE + COST_BELOW * w->below[position]);
+                    (COST_WAKE + COST_BELOW * (float)w->below[position]);
     return cost;
 }
 
