@@ -1,4 +1,4 @@
-/* Most words are zero, and the work goes with those that are not. docs/compact.md gives the layout.
+/* Most words are zero, and the work goes with those that are not. docs/formats.md gives the layout.
  */
 #include "ruleset_frame.h"
 

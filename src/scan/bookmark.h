@@ -28,7 +28,7 @@ void bookmark_free(struct bookmark *bookmark);
 /* The input's place, which is added if there is none. It is good until the next call. */
 struct input_place *bookmark_place(struct bookmark *bookmark, const char *name);
 
-/* Appends its bytes. docs/service.md gives the layout. */
+/* Appends its bytes. docs/formats.md gives the layout. */
 void bookmark_write(const struct bookmark *bookmark, struct text *bytes);
 /* Fills a zeroed one from any bytes; false if they are no bookmark for this matcher. */
 bool bookmark_read(struct bookmark *bookmark, const char *bytes, size_t size,

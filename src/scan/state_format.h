@@ -1,4 +1,4 @@
-/* The bytes of a --state file. docs/events.md gives the layout. */
+/* The bytes of a --state file. docs/formats.md gives the layout. */
 #ifndef FUSM_SCAN_STATE_FORMAT_H
 #define FUSM_SCAN_STATE_FORMAT_H
 
