@@ -1,5 +1,5 @@
-/* Stored states, in the format of docs/formats.md. Only the primaries are stored: the backups follow
- * from them, whichever backups the matcher that loads them has. A compact matcher stores its
+/* Stored states, in the format of docs/formats.md. Only the primaries are stored: the backups
+ * follow from them, whichever backups the matcher that loads them has. A compact matcher stores its
  * DFSM primaries and then its rule set's words, or its lexer's. */
 #include "fusm_linear.h"
 #include "fusm_monitor.h"

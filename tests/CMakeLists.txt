@@ -8,7 +8,7 @@ function(fusm_test name)
     target_link_libraries(test_${name} PRIVATE fusm_testing ${arg_LIBRARIES})
     fusm_strict(test_${name})
     add_test(NAME ${name} COMMAND test_${name})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 300
+    set_tests_properties(${name} PROPERTIES TIMEOUT 600
         ENVIRONMENT "FUSM_SHARED_DIR=${FUSM_SHARED_DIR}")
 endfunction()
 

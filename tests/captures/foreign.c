@@ -2,7 +2,7 @@
  * 32 bits. */
 #include "captures/digest.h"
 #include "captures/harness.h"
-#include "common/command.h"
+#include "common/emulated.h"
 #include "support/random.h"
 
 /* Walks of their own; then more steps than those may have; then what needs a sweep. The first has
@@ -63,49 +63,22 @@ static int write_sources(void **state)
     return expected <= 1;
 }
 
-static void try_platform(const char *triple, const char *compiler, const char *flags,
-                         const char *emulator)
-{
-    need_programs(compiler);
-    need_programs(emulator);
-    struct text command = {0};
-    setenv("SOURCE", source_path("."), 1);
-    text_printf(&command,
-                "fusm build -f regexes.txt --spans --captures --faults 0 --name subject"
-                " --header subject.h --target %s &&"
-                " %s %s -O1 -ffreestanding -nostdlib -static -ffunction-sections -Wl,--gc-sections"
-                " -I\"$SOURCE/runtime\" -I\"$SOURCE/tests\" main.c subject.o"
-                " \"$SOURCE\"/runtime/*.c -lgcc -o main && %s ./main",
-                triple, compiler, flags, emulator);
-    expect_success(command.bytes);
-    text_free(&command);
-}
+static const struct emulated armv7a = {"armv7a-none-eabi", "arm-none-eabi-gcc",
+                                       "-O1 -march=armv7-a", "qemu-arm"};
 
-static void aarch64_agrees(void **state)
+static void other_machines_agree(void **state)
 {
     (void)state;
-    try_platform("aarch64-linux-gnu", "aarch64-linux-gnu-gcc", "", "qemu-aarch64");
-}
-
-static void big_endian_agrees(void **state)
-{
-    (void)state;
-    try_platform("aarch64_be-linux-gnu", "aarch64-linux-gnu-gcc", "-mbig-endian",
-                 "qemu-aarch64_be");
-}
-
-static void thirty_two_bits_agree(void **state)
-{
-    (void)state;
-    try_platform("armv7a-none-eabi", "arm-none-eabi-gcc", "-march=armv7-a", "qemu-arm");
+    const struct emulated *machines[] = {&emulated_aarch64, &emulated_big_endian, &armv7a};
+    for (size_t i = 0; i < COUNT_OF(machines); i++)
+        expect_emulated(
+            machines[i],
+            "-f regexes.txt --spans --captures --faults 0 --name subject --header subject.h",
+            "main.c", "");
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(aarch64_agrees),
-        cmocka_unit_test(big_endian_agrees),
-        cmocka_unit_test(thirty_two_bits_agree),
-    };
+    const struct CMUnitTest tests[] = {cmocka_unit_test(other_machines_agree)};
     return cmocka_run_group_tests(tests, write_sources, NULL);
 }

@@ -1,6 +1,6 @@
 /* Objects under qemu-user, with no C library, against this machine: NEON, the other byte order, and
  * Thumb code for a microcontroller. */
-#include "common/command.h"
+#include "common/emulated.h"
 #include "compact/compacting.h"
 #include "compact/stream_digest.h"
 
@@ -58,32 +58,13 @@ static int write_sources(void **state)
     return expected == 0;
 }
 
-static void expect_agreement(const char *compiler, const char *flags, const char *triple,
-                             const char *emulator)
-{
-    need_programs(compiler);
-    need_programs(emulator);
-    setenv("SOURCE", source_path("."), 1);
-    struct text command = {0};
-    text_printf(&command,
-                "fusm build --compact subject.fusm --target %s && %s %s -O1 -ffreestanding "
-                "-nostdlib -static -ffunction-sections"
-                " -fdata-sections -Wl,--gc-sections -I\"$SOURCE/runtime\" -I\"$SOURCE/tests\" "
-                "main.c subject.o \"$SOURCE\"/runtime/*.c"
-                " -lgcc -o main && %s ./main",
-                triple, compiler, flags, emulator);
-    expect_success(command.bytes);
-    text_free(&command);
-}
-
 static void other_machines_agree(void **state)
 {
     (void)state;
-    expect_agreement("aarch64-linux-gnu-gcc", "", "aarch64-linux-gnu", "qemu-aarch64");
-    expect_agreement("aarch64-linux-gnu-gcc", "-mbig-endian", "aarch64_be-linux-gnu",
-                     "qemu-aarch64_be");
-    expect_agreement("arm-none-eabi-gcc", "-mthumb -march=armv7-m -fomit-frame-pointer",
-                     "thumbv7m-none-eabi", "qemu-arm");
+    const struct emulated *machines[] = {&emulated_aarch64, &emulated_big_endian,
+                                         &emulated_cortex_m3};
+    for (size_t i = 0; i < COUNT_OF(machines); i++)
+        expect_emulated(machines[i], "--compact subject.fusm", "main.c", "");
 }
 
 int main(void)

@@ -1,5 +1,5 @@
 /* Objects under qemu-user, with no C library: NEON, the other byte order, and a Cortex-M. */
-#include "common/command.h"
+#include "common/emulated.h"
 #include "lexing.h"
 #include "token_digest.h"
 
@@ -36,70 +36,35 @@ static int write_sources(void **state)
         text_printf(&source, *at == '\n' ? "\\n" : "%c", *at);
     text_printf(&source, "\"\n%s", program);
     write_scratch("main.c", source.bytes, source.size);
-    setenv("SOURCE", source_path("."), 1);
     text_free(&text);
     text_free(&source);
     lexing_free(&lexing);
     return expected <= 1;
 }
 
-#define RUNTIME                                                                                    \
-    " -ffreestanding -ffunction-sections -I. -I\"$SOURCE/runtime\" -I\"$SOURCE/tests\" "           \
-    "-nostdlib -static -Wl,--gc-sections,-z,noexecstack "                                          \
-    "\"$SOURCE\"/runtime/*.c"
-
-static void try_platform(const char *triple, const char *compiler, const char *flags,
-                         const char *emulator)
-{
-    need_programs(compiler);
-    need_programs(emulator);
-    struct text command = {0};
-    text_printf(&command,
-                "fusm build lexer.fusm --target %s && %s %s main.c lexer.o" RUNTIME
-                " -lgcc -o main && %s ./main",
-                triple, compiler, flags, emulator);
-    expect_success(command.bytes);
-    text_free(&command);
-}
-
-static void aarch64_agrees(void **state)
+static void other_machines_agree(void **state)
 {
     (void)state;
-    try_platform("aarch64-linux-gnu", "aarch64-linux-gnu-gcc", "", "qemu-aarch64");
-}
-
-static void big_endian_agrees(void **state)
-{
-    (void)state;
-    try_platform("aarch64_be-linux-gnu", "aarch64-linux-gnu-gcc", "-mbig-endian",
-                 "qemu-aarch64_be");
-}
-
-static void a_cortex_m0_agrees(void **state)
-{
-    (void)state;
-    try_platform("thumbv6m-none-eabi", "arm-none-eabi-gcc", "-Os -mcpu=cortex-m0 -mthumb",
-                 "qemu-arm");
+    const struct emulated *machines[] = {&emulated_aarch64, &emulated_big_endian,
+                                         &emulated_cortex_m0};
+    for (size_t i = 0; i < COUNT_OF(machines); i++)
+        expect_emulated(machines[i], "lexer.fusm", "main.c", "");
 }
 
 static void the_firmware_example_repairs_a_flipped_word(void **state)
 {
     (void)state;
-    need_programs("arm-none-eabi-gcc qemu-arm");
-    expect_output(
-        "fusm build \"$SOURCE/examples/lexers/tcp.fusm\" --header tcp.h --target thumbv7m-none-eabi"
-        " --cpu cortex-m3 && arm-none-eabi-gcc -mcpu=cortex-m3 -mthumb"
-        " \"$SOURCE/examples/lexers/tcp_firmware.c\" tcp.o" RUNTIME " -lgcc -o tcp && qemu-arm tcp",
-        "link_up: closed\nopen: listen\nsyn: syn_received\nack: established\n"
-        "a bit flips: listen\nrepaired: established\nfin: close_wait\n");
+    expect_emulated(&emulated_cortex_m3,
+                    "\"$SOURCE/examples/lexers/tcp.fusm\" --header tcp.h --cpu cortex-m3",
+                    "\"$SOURCE/examples/lexers/tcp_firmware.c\"",
+                    "link_up: closed\nopen: listen\nsyn: syn_received\nack: established\n"
+                    "a bit flips: listen\nrepaired: established\nfin: close_wait\n");
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(aarch64_agrees),
-        cmocka_unit_test(big_endian_agrees),
-        cmocka_unit_test(a_cortex_m0_agrees),
+        cmocka_unit_test(other_machines_agree),
         cmocka_unit_test(the_firmware_example_repairs_a_flipped_word),
     };
     return cmocka_run_group_tests(tests, write_sources, NULL);
