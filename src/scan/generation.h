@@ -2,7 +2,7 @@
 #ifndef FUSM_SCAN_GENERATION_H
 #define FUSM_SCAN_GENERATION_H
 
-#include "scan/source.h"
+#include "scan/input_source.h"
 
 #include <limits.h>
 #include <sys/stat.h>

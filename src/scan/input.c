@@ -72,8 +72,8 @@ void input_place_copy(struct input_place *to, const struct input_place *from)
     to->rest = rest;
 }
 
-void input_open_source(struct input *input, struct source *source, const struct input_place *place,
-                       enum input_form form, size_t read_size)
+void input_open_source(struct input *input, struct input_source *source,
+                       const struct input_place *place, enum input_form form, size_t read_size)
 {
     assert(form != INPUT_TEXT);
     *input = (struct input){.name = source->name,

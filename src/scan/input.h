@@ -49,7 +49,7 @@ struct input {
     int always_ready; /* stands in as `descriptor` while there is more to unpack; 0 if not open */
 
     /* With a source. */
-    struct source *source;
+    struct input_source *source;
     bool idle; /* the last read brought nothing, and the next may wait: flush the rows first */
     bool keeps_rest; /* the caller may set it: a last line without LF is left for another run */
 
@@ -72,8 +72,8 @@ bool input_open(struct input *input, const char *path, enum input_form form, siz
                 struct diag *diag);
 
 /* Takes over a source, which was opened at the place's mark. The form is not INPUT_TEXT. */
-void input_open_source(struct input *input, struct source *source, const struct input_place *place,
-                       enum input_form form, size_t read_size);
+void input_open_source(struct input *input, struct input_source *source,
+                       const struct input_place *place, enum input_form form, size_t read_size);
 /* Replaces all of the place but its lines, for an input with a source. */
 void input_get_place(const struct input *input, struct input_place *place);
 

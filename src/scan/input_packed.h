@@ -2,7 +2,7 @@
 #ifndef FUSM_SCAN_INPUT_PACKED_H
 #define FUSM_SCAN_INPUT_PACKED_H
 
-#include "scan/source.h"
+#include "scan/input_source.h"
 #include "scan/unpacker.h"
 #include "support/text.h"
 

@@ -25,7 +25,7 @@ enum {
 };
 
 struct log_source {
-    struct source source;
+    struct input_source source;
     struct diag *diag;
     bool follows;
     bool waiting; /* the timer is not due */
@@ -214,7 +214,7 @@ static enum source_news look(struct log_source *log, char *bytes, size_t *size)
     return find_mark(log) ? SOURCE_BYTES : SOURCE_NEW_FILE;
 }
 
-static enum source_news log_read(struct source *source, char *bytes, size_t *size)
+static enum source_news log_read(struct input_source *source, char *bytes, size_t *size)
 {
     struct log_source *log = (struct log_source *)source;
     if (log->waiting) {
@@ -230,7 +230,7 @@ static enum source_news log_read(struct source *source, char *bytes, size_t *siz
 
 /* ---- Its life ---- */
 
-static void log_close(struct source *source)
+static void log_close(struct input_source *source)
 {
     struct log_source *log = (struct log_source *)source;
     generation_close(&log->file);
@@ -260,8 +260,8 @@ static bool begin(struct log_source *log)
            diag_error(log->diag, "cannot read %s: the rows are written to it", log->source.name);
 }
 
-struct source *log_source_open(const char *path, struct source_mark mark, bool follows,
-                               struct diag *diag)
+struct input_source *log_source_open(const char *path, struct source_mark mark, bool follows,
+                                     struct diag *diag)
 {
     struct log_source *log = NEW(struct log_source, 1);
     *log = (struct log_source){

@@ -2,11 +2,11 @@
 #ifndef FUSM_SCAN_LOG_SOURCE_H
 #define FUSM_SCAN_LOG_SOURCE_H
 
-#include "scan/source.h"
+#include "scan/input_source.h"
 
 /* If it `follows`, it never ends, and the file need not exist yet. The path and the diag are
  * borrowed. Null after a message. */
-struct source *log_source_open(const char *path, struct source_mark mark, bool follows,
-                               struct diag *diag);
+struct input_source *log_source_open(const char *path, struct source_mark mark, bool follows,
+                                     struct diag *diag);
 
 #endif

@@ -215,7 +215,7 @@ static bool open_input(struct scan *scan, const char *path)
     struct input_place start = {0};
     scan->place = service->resume ? service_begin_log(&scan->file.bookmark, path) : NULL;
     const struct input_place *place = scan->place ? scan->place : &start;
-    struct source *source = log_source_open(path, place->mark, service->follow, scan->diag);
+    struct input_source *source = log_source_open(path, place->mark, service->follow, scan->diag);
     if (!source)
         return false;
     input_open_source(&scan->input, source, place, input_form(scan, true), read_size);

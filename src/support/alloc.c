@@ -29,7 +29,7 @@ static void *checked(void *memory)
 /* A library that gets no memory, as LLVM, aborts at once. Any other abort goes on. */
 static void on_abort(int number)
 {
-    if (errno != ENOMEM) {
+    if (errno != ENOMEM) { /* NOLINT(bugprone-signal-handler): POSIX lets a handler read it */
         signal(number, SIG_DFL);
         return;
     }

@@ -136,6 +136,7 @@ static void a_long_stage_shows_on_a_terminal(void **state)
     assert_true(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
     FILE *stream = fopen(ptsname(terminal), "w");
     struct text seen = {0};
+    text_puts(&seen, "");
     setenv("TERM", "xterm", 1);
     ticker_start(stream, "fusing");
     for (char byte = 0; byte != '\r' && read(terminal, &byte, 1) == 1;)

@@ -117,8 +117,9 @@ static void no_words_lead_astray(void **state)
             if (random_below(&random, rarity) == 0)
                 s.states[i] = (round % 5 ? (uint32_t)random_next(&random) : UINT32_MAX) & mask;
         size_t size = random_below(&random, sizeof closing);
-        fusm_status status = fusm_feed(s.m, s.states, round, fenced_copy(closing, size, round % 2),
-                                       size, check_report, (void *)s.m);
+        fusm_status status =
+            fusm_feed(s.m, s.states, round, fenced_copy(closing, size, round % 2 == 1), size,
+                      check_report, (void *)s.m);
         assert_int_equal(fusm_check(s.m, s.states), status);
         assert_int_equal(fusm_finish(s.m, s.states, round, check_report, (void *)s.m), status);
         fed += status == FUSM_OK;

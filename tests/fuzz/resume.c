@@ -14,7 +14,7 @@ static bool are_equal(const struct text *one, const struct text *other)
 }
 
 /* Gives a few bytes, once. */
-static enum source_news read_a_little(struct source *source, char *bytes, size_t *size)
+static enum source_news read_a_little(struct input_source *source, char *bytes, size_t *size)
 {
     static const char little[] = "\xdc\n\0\0\0\n\0\0\0";
     *size = sizeof little - 1;
@@ -22,7 +22,7 @@ static enum source_news read_a_little(struct source *source, char *bytes, size_t
     return source->mark.offset++ == 0 ? SOURCE_BYTES : SOURCE_END;
 }
 
-static void leave_open(struct source *source)
+static void leave_open(struct input_source *source)
 {
     (void)source;
 }
@@ -30,7 +30,7 @@ static void leave_open(struct source *source)
 /* Whatever a place holds of a line or a character, whole lines come of it. */
 static void read_on(const struct input_place *place)
 {
-    struct source source = {.name = "log", .read = read_a_little, .close = leave_open};
+    struct input_source source = {.name = "log", .read = read_a_little, .close = leave_open};
     struct input input;
     input_open_source(&input, &source, place, INPUT_LINES, 64);
     for (struct block block; !input.ended;) {

@@ -1,7 +1,7 @@
 /* The kernels are already unrolled and vectorised, so only the cheap clean-up passes run. */
 #include "backend/object/module.h"
 
-#include "backend/object/record.h"
+#include "backend/object/matcher_record.h"
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/ErrorHandling.h>

@@ -93,7 +93,7 @@ static size_t join_cheapest(struct shares *taken, size_t count, struct shares ow
 /* The factors that fire most come first, and each begins a bit. */
 static void fold_rows(struct class_tier *tier, const struct map *factors)
 {
-    struct shares taken[64 * MOST_FOLDED_CELLS];
+    struct shares taken[64 * MOST_FOLDED_CELLS] = {0};
     tier->folded_cells = MIN(tier->batch_cells, MOST_FOLDED_CELLS);
     tier->folded = NEW(uint64_t, tier->classes.count * tier->folded_cells * FOLDED_DEPTH);
     for (uint32_t number = 0; number < map_count(factors); number++) {

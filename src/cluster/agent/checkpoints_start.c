@@ -62,7 +62,7 @@ static bool open_source(struct checkpoints *checkpoints)
     struct window *window = &run->window;
     const struct cluster_options *options = run->options;
     const struct input_place *place = checkpoints->place = find_place(checkpoints);
-    struct source *source =
+    struct input_source *source =
         options->from
             ? run->transport->open_source(options, place->mark, window->by_line, run->diag)
             : log_source_open(checkpoints->path, place->mark, options->service.follow, run->diag);

@@ -38,8 +38,9 @@ struct listener {
 
 /* The ends of --from and --to. Null after a message or a signal. Rows that a sink at a zeroed mark
  * gets are numbered within `series`. */
-typedef struct source *source_opener(const struct cluster_options *options, struct source_mark mark,
-                                     bool by_line, struct diag *diag);
+typedef struct input_source *source_opener(const struct cluster_options *options,
+                                           struct source_mark mark, bool by_line,
+                                           struct diag *diag);
 typedef struct sink *sink_opener(const struct cluster_options *options, struct sink_mark mark,
                                  uint64_t series, struct diag *diag);
 

@@ -13,7 +13,7 @@ enum {
 };
 
 struct nats_source {
-    struct source source;
+    struct input_source source;
     struct diag *diag;
     struct link link;
     struct reader reader;
@@ -101,7 +101,7 @@ static enum link_result gather(struct nats_source *from, char *bytes, size_t roo
     return result == LINK_OK && *size == 0 && !from->follows ? look_at_stream(from) : result;
 }
 
-static enum source_news from_read(struct source *source, char *bytes, size_t *size)
+static enum source_news from_read(struct input_source *source, char *bytes, size_t *size)
 {
     struct nats_source *from = (struct nats_source *)source;
     size_t room = *size;
@@ -124,7 +124,7 @@ static enum source_news from_read(struct source *source, char *bytes, size_t *si
     return *size > 0 ? SOURCE_BYTES : SOURCE_IDLE;
 }
 
-static void from_close(struct source *source)
+static void from_close(struct input_source *source)
 {
     struct nats_source *from = (struct nats_source *)source;
     natsMsg_Destroy(from->waiting);
@@ -146,8 +146,8 @@ static bool find_stream(struct nats_source *from)
     return true;
 }
 
-struct source *nats_source_open(const struct cluster_options *options, struct source_mark mark,
-                                bool by_line, struct diag *diag)
+struct input_source *nats_source_open(const struct cluster_options *options,
+                                      struct source_mark mark, bool by_line, struct diag *diag)
 {
     if (!options->from[0] || options->from[strcspn(options->from, ".*> \t\r\n/\\")]) {
         diag_error(diag, "--from takes the name of a stream, not '%s'", options->from);
@@ -155,11 +155,11 @@ struct source *nats_source_open(const struct cluster_options *options, struct so
     }
     struct nats_source *from = NEW(struct nats_source, 1);
     from->name = name_of("stream %s", options->from);
-    from->source = (struct source){.name = from->name.text,
-                                   .mark = mark,
-                                   .descriptor = -1,
-                                   .read = from_read,
-                                   .close = from_close};
+    from->source = (struct input_source){.name = from->name.text,
+                                         .mark = mark,
+                                         .descriptor = -1,
+                                         .read = from_read,
+                                         .close = from_close};
     from->diag = diag;
     from->reader = (struct reader){.link = &from->link, .stream = options->from};
     from->retry = (struct retry){.doing = "read the input", .limit_ms = LINK_OUTAGE_LIMIT_MS};

@@ -1,5 +1,5 @@
 /* Writes the structs of runtime/fusm_object.h, field for field. */
-#include "backend/object/record.h"
+#include "backend/object/matcher_record.h"
 
 #include "backend/captures/capture_code.h"
 #include "backend/lexer/token_code.h"

@@ -1,12 +1,12 @@
 /* A timer works on every file system, which notices of changes do not. Nobody reads it, so once it
  * is due it stays so. */
-#include "scan/source.h"
+#include "scan/input_source.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/timerfd.h>
 
-bool source_open_timer(struct source *source, struct diag *diag)
+bool source_open_timer(struct input_source *source, struct diag *diag)
 {
     source->descriptor = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
     if (source->descriptor < 0)
@@ -15,7 +15,7 @@ bool source_open_timer(struct source *source, struct diag *diag)
     return true;
 }
 
-void source_set_timer(struct source *source, unsigned milliseconds)
+void source_set_timer(struct input_source *source, unsigned milliseconds)
 {
     struct timespec wait = {milliseconds / 1000, milliseconds % 1000 * 1000000L + 1};
     timerfd_settime(source->descriptor, 0, &(struct itimerspec){.it_value = wait}, NULL);

@@ -1,6 +1,6 @@
 /* The matcher itself: the constant that applications see, and all that it points to. */
-#ifndef FUSM_BACKEND_OBJECT_RECORD_H
-#define FUSM_BACKEND_OBJECT_RECORD_H
+#ifndef FUSM_BACKEND_OBJECT_MATCHER_RECORD_H
+#define FUSM_BACKEND_OBJECT_MATCHER_RECORD_H
 
 #include "backend/llvm/ir.h"
 #include "backend/object/matcher_plan.h"

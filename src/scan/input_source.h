@@ -1,6 +1,6 @@
 /* Input that can be read again from a mark: a log that is rotated, or a stream on NATS. */
-#ifndef FUSM_SCAN_SOURCE_H
-#define FUSM_SCAN_SOURCE_H
+#ifndef FUSM_SCAN_INPUT_SOURCE_H
+#define FUSM_SCAN_INPUT_SOURCE_H
 
 #include "support/diag.h"
 
@@ -25,7 +25,7 @@ enum source_news {
     SOURCE_FAILED, /* with a message, unless a signal came */
 };
 
-struct source {
+struct input_source {
     const char *name;
     struct source_mark mark;
     size_t least_room; /* that the next read needs */
@@ -33,14 +33,14 @@ struct source {
 
     /* Does not wait. `size` is the room in `bytes`, and for SOURCE_BYTES it becomes their number.
      */
-    enum source_news (*read)(struct source *, char *bytes, size_t *size);
+    enum source_news (*read)(struct input_source *, char *bytes, size_t *size);
     /* Frees it too. */
-    void (*close)(struct source *);
+    void (*close)(struct input_source *);
 };
 
 /* For the sources themselves. The timer starts as due. */
-bool source_open_timer(struct source *source, struct diag *diag);
+bool source_open_timer(struct input_source *source, struct diag *diag);
 /* Makes it due in so many milliseconds, and from then on. */
-void source_set_timer(struct source *source, unsigned milliseconds);
+void source_set_timer(struct input_source *source, unsigned milliseconds);
 
 #endif
