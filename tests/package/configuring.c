@@ -8,13 +8,14 @@
 static int hide_other_libraries(void **state)
 {
     user_set_up(state);
-    expect_success(
-        "keep() {\n"
-        "  cp \"$(pkg-config --variable pcfiledir $1)/$1.pc\" modules || exit\n"
-        "  for needed in $(pkg-config --print-requires --print-requires-private $1 |\n"
-        "    cut -d ' ' -f 1); do keep $needed; done\n"
-        "}\n"
-        "mkdir modules && keep libxxhash && keep jansson && keep libnats && keep liblz4");
+    expect_success("keep() {\n"
+                   "  cp \"$(pkg-config --variable pcfiledir $1)/$1.pc\" modules || exit\n"
+                   "  for needed in $(pkg-config --print-requires --print-requires-private $1 |\n"
+                   "    cut -d ' ' -f 1); do keep $needed; done\n"
+                   "}\n"
+                   "mkdir modules\n"
+                   "for module in libxxhash jansson libnats liblz4 zlib libzstd liblzma; do keep "
+                   "$module; done");
     unsetenv("PKG_CONFIG_PATH");
     setenv("PKG_CONFIG_LIBDIR", scratch_path("modules"), 1);
     return 0;
