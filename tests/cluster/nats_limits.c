@@ -106,6 +106,24 @@ static void a_missing_permission_for_flow_control_is_told(void **state)
     fclose(diag.stream);
 }
 
+/* libnats tells of the closing from another thread, which only the last link waits for. */
+static void a_closed_link_is_left_alone(void **state)
+{
+    (void)state;
+    struct server server = server_start("");
+    struct nats_options options = {.url = server.url, .job = "test"};
+    struct link last, closed[40];
+    struct diag diag = {0};
+    assert_true(link_open(&last, &options, &diag));
+    for (size_t i = 0; i < COUNT_OF(closed); i++)
+        assert_true(link_open(&closed[i], &options, &diag));
+    for (size_t i = 0; i < COUNT_OF(closed); i++)
+        link_close(&closed[i]);
+    link_close(&last);
+    for (size_t i = 0; i < COUNT_OF(closed); i++)
+        assert_int_equal(closed[i].reconnects, 0);
+}
+
 /* This one has looked, and found no job, before the other started. */
 static void an_agent_that_comes_late_harms_no_job(void **state)
 {
@@ -138,6 +156,7 @@ int main(void)
         TEST(what_the_server_refuses_is_named),
         TEST(batches_are_compressed),
         TEST(a_missing_permission_for_flow_control_is_told),
+        TEST(a_closed_link_is_left_alone),
         TEST(an_agent_that_comes_late_harms_no_job),
     };
     return cmocka_run_group_tests(tests, write_samples, NULL);

@@ -2,6 +2,7 @@
 #include "cluster/transport/nats_link.h"
 
 #include "cluster/protocol/job.h"
+#include "cluster/transport/nats_callbacks.h"
 #include "scan/interrupt.h"
 
 #include <errno.h>
@@ -36,9 +37,6 @@ struct name link_subject(const struct link *link, const char *topic, const char 
     return name_of("fusm.%s.%s.%s", link->job, topic, key);
 }
 
-/* libnats is shut down with the last one. */
-static unsigned open_links;
-
 /* Why this thread's last call failed. */
 static _Thread_local struct name last_failure;
 
@@ -61,36 +59,6 @@ static void note_failure(natsStatus status)
 }
 
 /* ---- The connection ---- */
-
-static void on_connection_change(natsConnection *connection, void *context)
-{
-    struct link *link = context;
-    (void)connection;
-    link->troubled_ms = job_now_ms();
-    link->reconnects++;
-}
-
-/* Flow control that may not be answered only slows a reader down. */
-static void on_error(natsConnection *connection, natsSubscription *subscription, natsStatus status,
-                     void *context)
-{
-    struct link *link = context;
-    const char *words = NULL;
-    (void)subscription;
-    if (natsConnection_GetLastError(connection, &words) != status || !words || !words[0])
-        words = natsStatus_GetText(status);
-    struct name complaint = name_of("%s", words);
-    bool about_flow = strstr(complaint.text, "$JS.FC.") != NULL;
-    if (about_flow)
-        complaint = name_of("Permissions Violation for Publish to $JS.FC.>; reading will be slow");
-    if (link->denied || strcmp(complaint.text, link->complaint.text) == 0)
-        return;
-    link->complaint = complaint;
-    if (status == NATS_NOT_PERMITTED && !about_flow)
-        link->denied = true;
-    else
-        diag_warning(&link->complaints, "NATS complains: %s", complaint.text);
-}
 
 static natsStatus set_servers(natsOptions *settings, const char *urls)
 {
@@ -134,9 +102,7 @@ static natsStatus connect_link(struct link *link, const struct nats_options *opt
     natsOptions_SetMaxPingsOut(settings, PINGS_UNANSWERED);
     natsOptions_SetWriteDeadline(settings, MOST_WAIT_MS);
     natsOptions_SetFailRequestsOnDisconnect(settings, true);
-    natsOptions_SetDisconnectedCB(settings, on_connection_change, link);
-    natsOptions_SetReconnectedCB(settings, on_connection_change, link);
-    natsOptions_SetErrorHandler(settings, on_error, link);
+    callbacks_set(link, settings);
 
     status = set_servers(settings, options->url);
     if (status == NATS_OK)
@@ -205,7 +171,7 @@ static bool await_server(struct link *link, const struct nats_options *options, 
 bool link_open(struct link *link, const struct nats_options *options, struct diag *diag)
 {
     *link = (struct link){.job = options->job, .wait_ms = USUAL_WAIT_MS, .complaints = *diag};
-    open_links++;
+    callbacks_begin(link);
     if (!check_options(options, diag) || !await_server(link, options, diag))
         return false;
     int64_t most = natsConnection_GetMaxPayload(link->connection);
@@ -231,11 +197,12 @@ void link_bury(struct link *link)
 
 void link_close(struct link *link)
 {
+    bool last = callbacks_end(link);
     natsConnection_Close(link->connection);
     link_bury(link);
     jsCtx_Destroy(link->jetstream);
     natsConnection_Destroy(link->connection);
-    if (--open_links == 0)
+    if (last)
         nats_CloseAndWait(CLOSE_MS);
 }
 

@@ -32,17 +32,19 @@ __attribute__((format(printf, 1, 2))) struct name name_of(const char *format, ..
 /* Its calls may be made from several threads, but for those that take a diag. */
 struct link {
     const char *job;
+    uintptr_t serial; /* these two are nats_callbacks.c's */
+    struct link *older;
     natsConnection *connection;
     jsCtx *jetstream;
     int64_t wait_ms;              /* for the answer to a call */
     _Atomic uint64_t troubled_ms; /* when a call last failed or the connection broke; 0 if never */
     _Atomic uint64_t reconnects;
-    atomic_bool has_jetstream; /* it has answered once */
     VEC(natsSubscription *) retired;
     /* What the server complains of is shown from a thread of libnats. */
     struct diag complaints;
     struct name complaint; /* the last */
     atomic_bool denied;    /* it lacks a permission that the job needs; `complaint` then stays */
+    atomic_bool has_jetstream; /* it has answered once */
 };
 
 enum link_result {
