@@ -14,6 +14,8 @@
 
 enum {
     MOST_KEYS = 8,
+    AT_VERSION = 4,
+    RULESET_VERSION = 2,
     RECORD_HEAD = 16, /* the magic, the version and the fingerprint */
     RECORD_TAIL = 4,  /* the checksum */
 };
@@ -107,6 +109,20 @@ static void run_from(const fusm_matcher *matcher, const uint8_t *data, size_t si
     free(states);
 }
 
+/* A rule set works some bits out afresh on loading, so a forged record may change, but only once.
+ */
+static bool is_settled(const fusm_matcher *matcher, fusm_state *states, const uint8_t *saved,
+                       size_t size)
+{
+    uint8_t *again = NEW(uint8_t, size);
+    uint64_t offset = 0;
+    bool same = fusm_load(matcher, states, &offset, saved, size) == FUSM_OK &&
+                fusm_save(matcher, states, offset, again, size) == FUSM_OK &&
+                memcmp(again, saved, size) == 0;
+    free(again);
+    return same;
+}
+
 /* What loads must pass the check and be saved as the same bytes. What does not changes nothing. */
 static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t size)
 {
@@ -116,7 +132,10 @@ static void load_record(const fusm_matcher *matcher, const uint8_t *data, size_t
     uint64_t offset = 0;
     if (fusm_load(matcher, states, &offset, data, size) == FUSM_OK) {
         REQUIRE(fusm_save(matcher, states, offset, saved, record_size) == FUSM_OK);
-        REQUIRE(size >= record_size && memcmp(saved, data, record_size) == 0);
+        REQUIRE(size >= record_size);
+        REQUIRE(saved[AT_VERSION] == RULESET_VERSION
+                    ? is_settled(matcher, states, saved, record_size)
+                    : memcmp(saved, data, record_size) == 0);
         lex_on(matcher, states);
     } else {
         for (size_t i = 0; i < fusm_machines(matcher); i++)

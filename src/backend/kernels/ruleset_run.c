@@ -344,7 +344,8 @@ ir_value ruleset_run(struct ruleset_code *c)
     bool mixed = c->plan->sizes.mixed;
     ir_value cursor = ir_variable(ir, "cursor", FRAME_SIZE(c, cursor)), to = ir_argument(ir, 2);
     ir_while (ir, "byte", ir_true(ir)) {
-        ir_if (ir, "few", ir_ltk(ir, ir_get(ir, s.count), 2)) {
+        ir_value awake = ir_not(ir, is_asleep(&s, ir_get(ir, s.count)));
+        ir_if (ir, "few", ir_and(ir, awake, ir_ltk(ir, ir_get(ir, s.count), 2))) {
             skip_calm(&s, cursor, to);
             glide(&s, cursor, to);
             skip_calm(&s, cursor, to);

@@ -10,7 +10,8 @@ enum {
     MOST_FOLDED_CELLS = 4,
 };
 
-/* One bit for each trigger. A place is tested by the AND of a row for each of the last bytes. */
+/* One bit for the triggers that end alike. A place is tested by the AND of a row for each of the
+ * last bytes. */
 struct class_tier {
     u32_vec leaves; /* by bit */
     struct byte_classes classes;
