@@ -64,14 +64,15 @@ static uint32_t end_of_run(const struct positions *positions, const struct graph
 }
 
 /* Makes (^|[^x])x{n,} of the leading x{n} that the arc begins. */
-static void tie_run(struct positions *positions, size_t arc, uint32_t last, struct map *sets)
+static void tie_run(struct positions *positions, const struct graph *next, size_t arc,
+                    uint32_t last, struct map *sets)
 {
     uint32_t first = positions->arcs.items[arc].to, before = (uint32_t)positions->items.count;
     struct byteset others = byteset_complement(
         *(const struct byteset *)map_key(sets, positions->items.items[first].set, NULL));
     bool loops = false;
-    vec_each (other, &positions->arcs)
-        loops |= other->from == last && other->to == last;
+    graph_each (to, next, last)
+        loops |= *to == last;
     if (!loops)
         vec_push(&positions->arcs, (struct arc){last, last});
     positions->arcs.items[arc].from = POSITION_ANCHOR;
@@ -98,7 +99,7 @@ static void tie_leading_runs(struct positions *positions, struct map *sets)
         bool wide =
             byteset_count(map_key(sets, positions->items.items[last].set, NULL)) >= WIDE_BYTES;
         if (length >= (wide ? WIDE_RUN : LONG_RUN))
-            tie_run(positions, i, last, sets);
+            tie_run(positions, &next, i, last, sets);
     }
     graph_free(&next);
     graph_free(&previous);

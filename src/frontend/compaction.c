@@ -98,6 +98,7 @@ bool compaction_add(struct compaction *compaction, const struct declaration *dec
     if (!compaction->ruleset)
         compaction->ruleset = ARENA_NEW(&builder->spec->arena, struct ruleset, 1);
     struct positions positions = {0};
+    uint32_t sets = map_count(&compaction->ruleset->sets);
     bool fits = make_positions(compaction, declaration, &positions);
     if (fits) {
         positions_trim(&positions, &compaction->ruleset->sets);
@@ -105,6 +106,9 @@ bool compaction_add(struct compaction *compaction, const struct declaration *dec
             warn_never_reports(builder, declaration);
         positions_find_gaps(&positions, &compaction->ruleset->sets);
         ruleset_add(compaction->ruleset, &positions, number);
+    } else {
+        /* The sets go into the hash of saved states, where one that is left out has no part. */
+        map_truncate(&compaction->ruleset->sets, sets);
     }
     positions_free(&positions);
     return fits;

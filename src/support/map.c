@@ -34,18 +34,21 @@ static struct map_slot *probe(const struct map *map, uint32_t hash, const void *
     }
 }
 
+static void place(struct map_slot *slots, size_t count, struct map_slot slot)
+{
+    size_t i = slot.hash;
+    while (slots[i & (count - 1)].entry != 0)
+        i++;
+    slots[i & (count - 1)] = slot;
+}
+
 static void grow(struct map *map)
 {
     size_t count = MAX(map->slot_count * 2, 16);
     struct map_slot *slots = NEW(struct map_slot, count);
-    for (size_t old = 0; old < map->slot_count; old++) {
-        if (map->slots[old].entry == 0)
-            continue;
-        size_t i = map->slots[old].hash;
-        while (slots[i & (count - 1)].entry != 0)
-            i++;
-        slots[i & (count - 1)] = map->slots[old];
-    }
+    for (size_t old = 0; old < map->slot_count; old++)
+        if (map->slots[old].entry != 0)
+            place(slots, count, map->slots[old]);
     free(map->slots);
     map->slots = slots;
     map->slot_count = count;
@@ -75,6 +78,24 @@ uint32_t map_find(const struct map *map, const void *key, size_t size)
     if (map->slot_count == 0)
         return MAP_ABSENT;
     return probe(map, (uint32_t)hash_bytes(key, size), key, size)->entry - 1;
+}
+
+/* The slots after a freed one are placed again, so that no probe ends early. */
+void map_truncate(struct map *map, uint32_t count)
+{
+    while (map_count(map) > count) {
+        size_t size = 0, mask = map->slot_count - 1;
+        const void *key = map_key(map, map_count(map) - 1, &size);
+        size_t i = (size_t)(probe(map, (uint32_t)hash_bytes(key, size), key, size) - map->slots);
+        map->slots[i].entry = 0;
+        map->keys.count -= size;
+        map->ends.count--;
+        while (map->slots[i = (i + 1) & mask].entry != 0) {
+            struct map_slot slot = map->slots[i];
+            map->slots[i].entry = 0;
+            place(map->slots, map->slot_count, slot);
+        }
+    }
 }
 
 void map_free(struct map *map)

@@ -23,6 +23,8 @@ uint32_t map_find(const struct map *map, const void *key, size_t size);
 /* Valid until the next map_add. If all keys are arrays of one type, it is aligned for that type.
  * `size` may be null. */
 const void *map_key(const struct map *map, uint32_t number, size_t *size);
+/* Forgets the keys from number `count` on. */
+void map_truncate(struct map *map, uint32_t count);
 void map_free(struct map *map);
 
 static inline uint32_t map_count(const struct map *map)

@@ -75,6 +75,11 @@ static void invalid_rules_can_be_left_out(void **state)
     expect_output("fusm scan -f mixed.txt text --skip-invalid", "91\tp5\n95\tp2\n99\tp5\n");
     expect_output("fusm plan -f mixed.txt --skip-invalid 2>&1 | grep -o \"'p.' is left out\"",
                   "'p1' is left out\n'p3' is left out\n'p4' is left out\n");
+    /* One that is refused late leaves no trace in saved states. */
+    expect_output("{ cat many.txt; echo '[ac](?:[b-e]?){5000}[fg]z'; } >more.txt && "
+                  "printf w | fusm scan --compact -f many.txt --state left; "
+                  "printf '7 ' | fusm scan --compact -f more.txt --skip-invalid --state left",
+                  "3\tp7\n");
     expect_words("fusm scan -e '(' text --skip-invalid", 2, "nothing is left");
 }
 

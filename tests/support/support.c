@@ -23,6 +23,20 @@ static void map_numbers_keys_in_order_of_arrival(void **state)
     map_free(&map);
 }
 
+static void a_truncated_map_keeps_just_its_first_keys(void **state)
+{
+    (void)state;
+    struct map map = {0};
+    for (uint32_t kept = 500; kept <= 4000; kept *= 2) {
+        for (uint32_t key = 0; key < 5000; key++)
+            assert_int_equal(map_add(&map, &key, sizeof key, NULL), key);
+        map_truncate(&map, kept);
+        for (uint32_t key = 0; key < 5000; key++)
+            assert_int_equal(map_find(&map, &key, sizeof key), key < kept ? key : MAP_ABSENT);
+    }
+    map_free(&map);
+}
+
 static void arena_memory_is_zeroed_and_kept_apart(void **state)
 {
     (void)state;
@@ -64,6 +78,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(map_numbers_keys_in_order_of_arrival),
+        cmocka_unit_test(a_truncated_map_keeps_just_its_first_keys),
         cmocka_unit_test(arena_memory_is_zeroed_and_kept_apart),
         cmocka_unit_test(integers_are_written_in_either_order),
         cmocka_unit_test(byteset_walks_its_members),
