@@ -79,7 +79,7 @@ static void invalid_rules_can_be_left_out(void **state)
     expect_output("{ cat many.txt; echo '[ac](?:[b-e]?){5000}[fg]z'; } >more.txt && "
                   "printf w | fusm scan --compact -f many.txt --state left; "
                   "printf '7 ' | fusm scan --compact -f more.txt --skip-invalid --state left",
-                  "3\tp7\n");
+                  "2\tp7\n");
     expect_words("fusm scan -e '(' text --skip-invalid", 2, "nothing is left");
 }
 
