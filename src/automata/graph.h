@@ -48,4 +48,12 @@ struct components {
 struct components graph_components(const struct graph *graph, uint32_t roots);
 void components_free(struct components *components);
 
+static inline bool graph_has_arc(const struct graph *graph, uint32_t from, uint32_t to)
+{
+    graph_each (next, graph, from)
+        if (*next == to)
+            return true;
+    return false;
+}
+
 #endif

@@ -70,10 +70,7 @@ static void tie_run(struct positions *positions, const struct graph *next, size_
     uint32_t first = positions->arcs.items[arc].to, before = (uint32_t)positions->items.count;
     struct byteset others = byteset_complement(
         *(const struct byteset *)map_key(sets, positions->items.items[first].set, NULL));
-    bool loops = false;
-    graph_each (to, next, last)
-        loops |= *to == last;
-    if (!loops)
+    if (!graph_has_arc(next, last, last))
         vec_push(&positions->arcs, (struct arc){last, last});
     positions->arcs.items[arc].from = POSITION_ANCHOR;
     if (byteset_is_empty(&others))

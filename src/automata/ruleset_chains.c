@@ -26,19 +26,11 @@ struct link {
     bool single;                   /* when it is live, the run of such bytes has one length */
 };
 
-static bool leads_to(const struct ruleset *ruleset, uint32_t from, uint32_t to)
-{
-    graph_each (next, &ruleset->next, from)
-        if (*next == to)
-            return true;
-    return false;
-}
-
 static bool continues(const struct ruleset *ruleset, uint32_t position)
 {
     const struct position *at = &ruleset->positions.items[position];
     return position + 1 < ruleset->positions.count && at[0].set == at[1].set && !at[0].gap &&
-           !at[1].gap && leads_to(ruleset, position, position + 1);
+           !at[1].gap && graph_has_arc(&ruleset->next, position, position + 1);
 }
 
 static void find_singles(const struct ruleset *ruleset, struct link *links)
@@ -94,7 +86,7 @@ static void measure(const struct ruleset *ruleset, struct link *links, uint32_t 
     bool bare = graph_degree(&ruleset->next, position) == 1 &&
                 ruleset->positions.items[position].marks == 0;
     lengths[CHAIN_SINGLE] = lengths[CHAIN_WITH_EXITS] = 1;
-    lengths[CHAIN_TO_LOOP] = leads_to(ruleset, position, position);
+    lengths[CHAIN_TO_LOOP] = graph_has_arc(&ruleset->next, position, position);
     if (goes_on && next->single)
         lengths[CHAIN_SINGLE] += next->lengths[CHAIN_SINGLE];
     if (goes_on && bare && next->lengths[CHAIN_TO_LOOP] > 0)

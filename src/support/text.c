@@ -57,3 +57,8 @@ void text_free(struct text *text)
     free(text->bytes);
     *text = (struct text){0};
 }
+
+bool starts_with(const char *string, const char *prefix)
+{
+    return strncmp(string, prefix, strlen(prefix)) == 0;
+}

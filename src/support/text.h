@@ -21,4 +21,6 @@ __attribute__((format(printf, 2, 0))) void text_vprintf(struct text *text, const
 void text_put_integer(struct text *text, uint64_t value, unsigned width, bool big_endian);
 void text_free(struct text *text);
 
+bool starts_with(const char *string, const char *prefix);
+
 #endif

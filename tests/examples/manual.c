@@ -15,11 +15,6 @@ static const char *next_line(const char *line)
     return *end ? end + 1 : end;
 }
 
-static bool starts_with(const char *text, const char *prefix)
-{
-    return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
 /* The first line, from `line` on, that starts with either prefix; or the end of the text. */
 static const char *find_line(const char *line, const char *prefix, const char *other)
 {

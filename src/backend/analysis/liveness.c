@@ -14,9 +14,8 @@
 /* The share of the text that ends the position's loop; 1 if it has none. */
 static float exit_share(const struct ruleset *ruleset, uint32_t position)
 {
-    bool loops = ruleset->positions.items[position].gap;
-    graph_each (next, &ruleset->next, position)
-        loops |= *next == position;
+    bool loops =
+        ruleset->positions.items[position].gap || graph_has_arc(&ruleset->next, position, position);
     struct byteset others =
         byteset_complement(*ruleset_bytes(ruleset, ruleset->positions.items[position].set));
     return loops ? (float)MAX(frequency_of(&others), 1e-4) : 1;

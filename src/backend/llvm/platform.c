@@ -3,15 +3,11 @@
 #include "backend/llvm/platform.h"
 
 #include "support/alloc.h"
+#include "support/text.h"
 
 #include <ctype.h>
 #include <llvm-c/Core.h>
 #include <string.h>
-
-static bool starts_with(const char *string, const char *prefix)
-{
-    return strncmp(string, prefix, strlen(prefix)) == 0;
-}
 
 /* What follows the architecture and the vendor. */
 static const char *system_of(const char *triple)

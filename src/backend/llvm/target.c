@@ -4,6 +4,7 @@
 #include "backend/backend.h"
 #include "support/alloc.h"
 #include "support/arena.h"
+#include "support/text.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/Target.h>
@@ -16,11 +17,6 @@ struct request {
     bool hasty;
     struct arena *arena;
 };
-
-static bool starts_with(const char *string, const char *prefix)
-{
-    return strncmp(string, prefix, strlen(prefix)) == 0;
-}
 
 /* Takes over a string of LLVM's. */
 static const char *keep(struct request *request, char *message)

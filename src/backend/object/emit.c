@@ -39,7 +39,7 @@ bool backend_emit(const struct backend_plan *plan, const char *symbol, enum back
     struct ir_notes notes = {0};
     bool listed = format == BACKEND_LLVM;
     LLVMContextRef context = LLVMContextCreate();
-    LLVMModuleRef module = module_build_noted(context, plan, symbol, listed ? &notes : NULL, diag);
+    LLVMModuleRef module = module_build(context, plan, symbol, listed ? &notes : NULL, diag);
     bool ok = module && (listed || write_module(module, &plan->target, format, out, diag));
     if (ok && listed)
         listing_write(module, plan, &notes, out);

@@ -68,7 +68,7 @@ static bool load(struct backend_jit *jit, struct backend_plan *plan, struct diag
     LLVMContextRef context = NULL;
     LLVMOrcThreadSafeContextRef shared = new_shared_context(&context);
     LLVMContextSetDiscardValueNames(context, true);
-    LLVMModuleRef module = module_build(context, plan, SYMBOL, diag);
+    LLVMModuleRef module = module_build(context, plan, SYMBOL, NULL, diag);
     bool ok = module && start(jit, &plan->target, diag);
     if (module && !ok)
         LLVMDisposeModule(module);

@@ -69,8 +69,8 @@ static bool tidy(LLVMModuleRef module, const struct target *target, struct diag 
     return ok;
 }
 
-LLVMModuleRef module_build_noted(LLVMContextRef context, const struct backend_plan *plan,
-                                 const char *symbol, struct ir_notes *notes, struct diag *diag)
+LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
+                           const char *symbol, struct ir_notes *notes, struct diag *diag)
 {
     const struct target *target = &plan->target;
     LLVMResetFatalErrorHandler();
@@ -88,10 +88,4 @@ LLVMModuleRef module_build_noted(LLVMContextRef context, const struct backend_pl
         return module;
     LLVMDisposeModule(module);
     return NULL;
-}
-
-LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
-                           const char *symbol, struct diag *diag)
-{
-    return module_build_noted(context, plan, symbol, NULL, diag);
 }

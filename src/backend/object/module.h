@@ -6,14 +6,12 @@
 
 #include <llvm-c/Error.h>
 
-/* The caller owns the module; null on failure. For as long as the context is in use, LLVM's errors
- * in it go to `diag`. */
-LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
-                           const char *symbol, struct diag *diag);
-/* The same, and it fills the notes for a listing, unless they are null. */
 struct ir_notes;
-LLVMModuleRef module_build_noted(LLVMContextRef context, const struct backend_plan *plan,
-                                 const char *symbol, struct ir_notes *notes, struct diag *diag);
+
+/* The caller owns the module; null on failure. For as long as the context is in use, LLVM's errors
+ * in it go to `diag`. It fills the notes for a listing, unless they are null. */
+LLVMModuleRef module_build(LLVMContextRef context, const struct backend_plan *plan,
+                           const char *symbol, struct ir_notes *notes, struct diag *diag);
 
 /* True for no error. Otherwise it consumes the error, and reports it. */
 bool module_succeeded(LLVMErrorRef error, struct diag *diag);
