@@ -5,14 +5,6 @@
 
 static uint64_t first_seed = 1, seed_count = 48;
 
-static const char *pick(struct random *random, const char *const *choices, size_t count)
-{
-    return choices[random_below(random, (uint32_t)count)];
-}
-
-#define PICK(random, ...)                                                                          \
-    pick((random), (const char *const[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__})))
-
 /* Few letters, so that words overlap themselves and each other. */
 static void put_word(struct text *out, struct random *random)
 {

@@ -19,13 +19,7 @@ static const char program[] =
     "static char scratch[SUBJECT_SCRATCH];\n"
     "void _start(void)\n"
     "{\n"
-    "    long wrong = digest_of(&subject, LINES, scratch) != EXPECTED;\n"
-    "#ifdef __aarch64__\n"
-    "    __asm__ volatile(\"mov x0, %0; mov x8, 93; svc 0\" : : \"r\"(wrong));\n"
-    "#else\n"
-    "    __asm__ volatile(\"mov r0, %0; mov r7, #1; svc 0\" : : \"r\"(wrong));\n"
-    "#endif\n"
-    "}\n";
+    "    long wrong = digest_of(&subject, LINES, scratch) != EXPECTED;\n" EMULATED_EXIT "}\n";
 
 static struct text make_lines(void)
 {

@@ -14,4 +14,12 @@ extern const struct emulated emulated_aarch64, emulated_big_endian, emulated_cor
 void expect_emulated(const struct emulated *machine, const char *arguments, const char *c_file,
                      const char *output);
 
+/* C source that ends the program, with its `long wrong` as the status. */
+#define EMULATED_EXIT                                                                              \
+    "#ifdef __aarch64__\n"                                                                         \
+    "    __asm__ volatile(\"mov x0, %0; mov x8, 93; svc 0\" : : \"r\"(wrong));\n"                  \
+    "#else\n"                                                                                      \
+    "    __asm__ volatile(\"mov r0, %0; movs r7, #1; svc 0\" : : \"r\"(wrong));\n"                 \
+    "#endif\n"
+
 #endif

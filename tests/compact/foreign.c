@@ -9,12 +9,7 @@ static const char program[] =
     "extern const fusm_matcher subject;\n"
     "void _start(void)\n"
     "{\n"
-    "    long wrong = stream_digest(&subject, TEXT, sizeof TEXT - 1) != EXPECTED;\n"
-    "#ifdef __aarch64__\n"
-    "    __asm__ volatile(\"mov x0, %0; mov x8, 93; svc 0\" : : \"r\"(wrong));\n"
-    "#else\n"
-    "    __asm__ volatile(\"mov r0, %0; mov r7, #1; svc 0\" : : \"r\"(wrong));\n"
-    "#endif\n"
+    "    long wrong = stream_digest(&subject, TEXT, sizeof TEXT - 1) != EXPECTED;\n" EMULATED_EXIT
     "}\n";
 
 /* Every part of the state, a front, and so many words that a hash tier is crowded. */

@@ -1,5 +1,6 @@
 /* Seeded random rule sets against each pattern's own DFSM, stepped by the interpreter. To try more
  * of them than CI does, give the first seed and a count as arguments. */
+#include "backend/texts.h"
 #include "compact/compacting.h"
 
 enum {
@@ -8,14 +9,6 @@ enum {
 };
 
 static uint64_t first_seed = 1, seed_count = 60;
-
-static const char *pick(struct random *random, const char *const *choices, size_t count)
-{
-    return choices[random_below(random, (uint32_t)count)];
-}
-
-#define PICK(random, ...)                                                                          \
-    pick((random), (const char *const[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__})))
 
 static void put_word(struct text *out, struct random *random)
 {

@@ -1,5 +1,6 @@
 /* The search behind -w and --color, against a twin that tries every start and every end. The twin
  * asks a line machine of ^(?:REGEX)$, so the regexes have no assertions of their own. */
+#include "common/random_regex.h"
 #include "common/testing.h"
 #include "frontend/spec.h"
 #include "scan/line_search.h"
@@ -19,23 +20,9 @@ static const struct {
 } pieces[] = {{"a", true},  {"b", true},  {"é", true},  {"_", true},    {"字", true},
               {" ", false}, {"-", false}, {"—", false}, {"\xff", false}};
 
-static void add_regex(struct text *regex, struct random *random, unsigned depth)
-{
-    static const char *const atoms[] = {"a", "b", "é", " ", "-", "[aé]", "[^ ]", "\\C"};
-    static const char *const repeats[] = {"", "", "", "*", "+", "?", "{2}", "+?"};
-    for (uint64_t count = 1 + random_below(random, 3); count > 0; count--) {
-        if (depth > 0 && random_below(random, 3) == 0) {
-            text_puts(regex, "(");
-            add_regex(regex, random, depth - 1);
-            text_puts(regex, "|");
-            add_regex(regex, random, depth - 1);
-            text_puts(regex, ")");
-        } else {
-            text_puts(regex, atoms[random_below(random, COUNT_OF(atoms))]);
-        }
-        text_puts(regex, repeats[random_below(random, COUNT_OF(repeats))]);
-    }
-}
+static const char *const atoms[] = {"a", "b", "é", " ", "-", "[aé]", "[^ ]", "\\C"};
+static const char *const repeats[] = {"", "", "", "*", "+", "?", "{2}", "+?"};
+static const struct regex_parts regex_parts = {atoms, repeats, COUNT_OF(atoms), COUNT_OF(repeats)};
 
 static void load(struct spec *spec, const char *regex, struct regex_style style)
 {
@@ -111,7 +98,7 @@ static void it_finds_the_leftmost_longest_matches_and_whole_words(void **state)
         bool words = round % 3 > 0;
         struct text regex = {0};
         struct spec searched, whole;
-        add_regex(&regex, &random, 2);
+        random_regex(&regex, &regex_parts, &random, 2);
         load(&searched, regex.bytes, (struct regex_style){.words = words});
         load(&whole, regex.bytes, (struct regex_style){.lines = true});
         const struct nfa *backward = searched.primaries.items[0].backward;

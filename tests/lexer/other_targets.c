@@ -12,12 +12,7 @@ static const char program[] =
     "extern const fusm_matcher lexer;\n"
     "void _start(void)\n"
     "{\n"
-    "    long wrong = token_digest(&lexer, TEXT, sizeof TEXT - 1) != EXPECTED;\n"
-    "#ifdef __aarch64__\n"
-    "    __asm__ volatile(\"mov x0, %0; mov x8, 93; svc 0\" : : \"r\"(wrong));\n"
-    "#else\n"
-    "    __asm__ volatile(\"mov r0, %0; movs r7, #1; svc 0\" : : \"r\"(wrong));\n"
-    "#endif\n"
+    "    long wrong = token_digest(&lexer, TEXT, sizeof TEXT - 1) != EXPECTED;\n" EMULATED_EXIT
     "}\n";
 
 static int write_sources(void **state)

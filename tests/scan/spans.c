@@ -1,4 +1,5 @@
 /* Leftmost-longest spans: against grep -oE, and for the work that a long line takes. */
+#include "common/random_regex.h"
 #include "scan/harness.h"
 
 #include <fusm_span.h>
@@ -24,23 +25,9 @@ static void compare_with_grep(const struct text *patterns, const char *input)
     run_result_free(&theirs);
 }
 
-static void append_regex(struct text *text, struct random *random, unsigned depth)
-{
-    static const char *const atoms[] = {"a", "b", "c", "[ab]", ".", " ", "[^a]"};
-    static const char *const repeats[] = {"", "", "", "*", "+", "?", "{2}", "{1,3}"};
-    for (unsigned parts = 1 + random_below(random, 3); parts > 0; parts--) {
-        if (depth > 0 && random_below(random, 3) == 0) {
-            text_puts(text, "(");
-            append_regex(text, random, depth - 1);
-            text_puts(text, "|");
-            append_regex(text, random, depth - 1);
-            text_puts(text, ")");
-        } else {
-            text_puts(text, atoms[random_below(random, COUNT_OF(atoms))]);
-        }
-        text_puts(text, repeats[random_below(random, COUNT_OF(repeats))]);
-    }
-}
+static const char *const atoms[] = {"a", "b", "c", "[ab]", ".", " ", "[^a]"};
+static const char *const repeats[] = {"", "", "", "*", "+", "?", "{2}", "{1,3}"};
+static const struct regex_parts regex_parts = {atoms, repeats, COUNT_OF(atoms), COUNT_OF(repeats)};
 
 static void random_regexes_agree_with_grep(void **state)
 {
@@ -51,7 +38,7 @@ static void random_regexes_agree_with_grep(void **state)
     /* Their machines come to a state that no byte leaves, and that reports at the line's edge. */
     text_puts(&patterns, "^(a|[^a])\n(a|[^a])+$\nb(a|[^a])*$\n^(a|[^a])*b\n");
     for (size_t i = 0; i < 50; i++) {
-        append_regex(&patterns, &random, 1);
+        random_regex(&patterns, &regex_parts, &random, 1);
         text_puts(&patterns, "\n");
     }
     append_random(&input, &random, "aaaabbbbccc  \n", 3000);
